@@ -1,0 +1,159 @@
+import { z } from 'zod';
+import { DEFAULTS, LIMITS } from '../limits.ts';
+import { ENV_NAME } from '../names.ts';
+import { STATUSES } from '../statuses.ts';
+import { KB, SECOND } from '../units.ts';
+import {
+  dictionary,
+  duration,
+  pageQuerySchema,
+  processText,
+  selectorSchema,
+  size,
+  timeSchema,
+} from './fields.ts';
+
+const statusSchema = z.enum(STATUSES).meta({ id: 'Status' });
+
+/** A number of servers, or a percentage of the targets. Parses to `3` or `25%`. */
+function share(min: number) {
+  const message = `Write a whole number from ${min}, or a percentage from ${min}% to 100%.`;
+  return z
+    .union([z.string(), z.number()])
+    .transform((input) => String(input).trim())
+    .refine((text) => /^(\d{1,9}|\d{1,2}%|100%)$/.test(text) && Number.parseInt(text, 10) >= min, message);
+}
+
+export const runRequestSchema = z
+  .strictObject({
+    command: processText(LIMITS.commandBytes).refine((text) => text.trim() !== '', 'It is empty.'),
+    on: selectorSchema.optional().describe('May be left out while there is one server.'),
+    one: z.boolean().default(false).describe('Only the least loaded match.'),
+    batch: share(1).optional().describe('How many servers work at once. Default: all.'),
+    maxFailures: share(0).optional().describe('After one more failure than this, nothing new starts.'),
+    timeout: duration(1, LIMITS.timeoutMs).optional(),
+    offlineTimeout: duration(0, LIMITS.offlineTimeoutMs)
+      .prefault(DEFAULTS.offlineTimeoutMs / SECOND)
+      .describe('How long to wait for a target that is offline.'),
+    maxOutput: size(LIMITS.minOutputBytes, LIMITS.maxOutputBytes).prefault(DEFAULTS.maxOutputBytes),
+    dir: processText(4 * KB)
+      .min(1)
+      .optional(),
+    user: z
+      .string()
+      .regex(/^\w[\w.@$-]{0,63}$/, "It is not a user's name or number.")
+      .optional(),
+    shell: z
+      .string()
+      .regex(/^[\w/][\w./+-]{0,255}$/, 'Give the name or path of a shell, without arguments.')
+      .optional(),
+    env: dictionary(
+      ENV_NAME,
+      "a variable's name is letters, digits and underscores, and does not start with a digit.",
+      processText(LIMITS.envValueBytes),
+      LIMITS.envCount,
+    ).default({}),
+    tty: z.boolean().default(false),
+    dryRun: z.boolean().default(false).describe('Answer with the plan, and run nothing.'),
+  })
+  .meta({ id: 'RunRequest' });
+
+export const rerunRequestSchema = z
+  .strictObject({ failedOnly: z.boolean().default(false).describe('Only where it did not complete.') })
+  .meta({ id: 'RerunRequest' });
+
+export const taskSchema = z
+  .object({
+    id: z.string(),
+    runId: z.string(),
+    server: z.string(),
+    serverId: z.string(),
+    attempt: z.int(),
+    status: statusSchema,
+    reason: z.string().nullable().describe('Why it is waiting, or why it did not complete.'),
+    disconnected: z.boolean().describe('It is queued or running, and its server is offline.'),
+    exitCode: z.int().nullable(),
+    signal: z.string().nullable(),
+    startedAt: timeSchema.nullable(),
+    finishedAt: timeSchema.nullable(),
+    durationMs: z.int().nullable(),
+    cpuMs: z.int().nullable(),
+    peakMemoryBytes: z.int().nullable(),
+    outputBytes: z.int(),
+    droppedBytes: z.int().describe('Bytes that were not kept. Each gap is marked in the output.'),
+  })
+  .meta({ id: 'Task' });
+
+export const runSummarySchema = z
+  .object({
+    id: z.string(),
+    status: statusSchema,
+    reason: z.string().nullable(),
+    command: z.string(),
+    on: z.string().nullable(),
+    one: z.boolean(),
+    batch: z.int().describe('How many servers work at once.'),
+    maxFailures: z.int().nullable(),
+    timeoutMs: z.int().nullable(),
+    offlineTimeoutMs: z.int(),
+    maxOutputBytes: z.int(),
+    dir: z.string().nullable(),
+    user: z.string().nullable(),
+    shell: z.string().nullable(),
+    env: z.record(z.string(), z.string()),
+    tty: z.boolean(),
+    counts: z.record(statusSchema, z.int()).describe('How many tasks have each status.'),
+    rerunOf: z.string().nullable(),
+    createdBy: z.string(),
+    createdAt: timeSchema,
+    startedAt: timeSchema.nullable(),
+    finishedAt: timeSchema.nullable(),
+    cancelRequestedAt: timeSchema.nullable(),
+  })
+  .meta({ id: 'RunSummary' });
+
+export const runSchema = runSummarySchema.extend({ tasks: z.array(taskSchema) }).meta({ id: 'Run' });
+
+export const runPlanSchema = z
+  .object({
+    dryRun: z.literal(true),
+    command: z.string(),
+    batch: z.int(),
+    maxFailures: z.int().nullable(),
+    targets: z
+      .array(z.object({ server: z.string(), status: z.enum(['online', 'offline']), draining: z.boolean() }))
+      .describe('In the order in which they would start.'),
+  })
+  .meta({ id: 'RunPlan' });
+
+const instant = z.iso.datetime({ offset: true }).transform(Date.parse);
+
+export const runQuerySchema = pageQuerySchema.extend({
+  status: z
+    .string()
+    .transform((text) => text.split(','))
+    .pipe(z.array(z.enum(STATUSES)))
+    .optional()
+    .describe('One or more, joined by commas.'),
+  server: z.string().max(128).optional(),
+  command: z.string().max(KB).optional().describe('Text that the command contains, in any letter case.'),
+  since: instant.optional(),
+  until: instant.optional(),
+});
+
+export const waitQuerySchema = z.strictObject({
+  wait: z.coerce
+    .number()
+    .min(0)
+    .max(LIMITS.waitSeconds)
+    .default(0)
+    .describe('Answer when the run ends, or after this many seconds.'),
+});
+
+export type RunRequest = z.infer<typeof runRequestSchema>;
+export type RunRequestInput = z.input<typeof runRequestSchema>;
+export type RunQuery = z.infer<typeof runQuerySchema>;
+export type Task = z.infer<typeof taskSchema>;
+export type RunSummary = z.infer<typeof runSummarySchema>;
+export type Run = z.infer<typeof runSchema>;
+export type RunPlan = z.infer<typeof runPlanSchema>;

@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import { DEFAULTS, LIMITS } from '../limits.ts';
+import { LABEL_KEY, LABEL_VALUE, SERVER_NAME } from '../names.ts';
+import { SECOND } from '../units.ts';
+import { dictionary, duration, pageQuerySchema, selectorSchema, timeSchema } from './fields.ts';
+
+const nameSchema = z
+  .string()
+  .regex(SERVER_NAME, 'A name is up to 128 letters, digits, dots, dashes and underscores.')
+  .refine((name) => name !== 'all', '"all" means every server, so it cannot name one.');
+
+const labelValue = z
+  .string()
+  .regex(LABEL_VALUE, "A label's value is up to 128 letters, digits, dots, dashes and underscores.");
+const KEY_RULE = "a label's key is up to 128 letters, digits, dots, dashes, underscores and slashes.";
+const labelsSchema = dictionary(LABEL_KEY, KEY_RULE, labelValue, LIMITS.labelCount);
+
+const serverStatusSchema = z.enum(['online', 'offline']);
+
+export const serverSchema = z
+  .object({
+    id: z.string(),
+    name: z.string(),
+    status: serverStatusSchema,
+    labels: z.record(z.string(), z.string()),
+    draining: z.boolean().describe('A draining server finishes its running tasks and takes no new ones.'),
+    maxTasks: z.int().describe('How many tasks may run at once. The rest wait in its queue.'),
+    runningTasks: z.int(),
+    queuedTasks: z.int(),
+    facts: z
+      .object({
+        hostname: z.string(),
+        platform: z.string(),
+        arch: z.string(),
+        kernel: z.string(),
+        cpus: z.int(),
+        user: z.string(),
+        agentVersion: z.string(),
+        nodeVersion: z.string(),
+      })
+      .nullable(),
+    metrics: z
+      .object({
+        cpuPercent: z.number(),
+        load: z.number(),
+        memoryUsed: z.number(),
+        memoryTotal: z.number(),
+        diskUsed: z.number(),
+        diskTotal: z.number(),
+        uptimeSeconds: z.number(),
+      })
+      .nullable()
+      .describe('From the latest heartbeat. Memory and disk are in bytes.'),
+    rotationPending: z.boolean(),
+    secretChangedAt: timeSchema,
+    lastSeenAt: timeSchema.nullable(),
+    createdAt: timeSchema,
+  })
+  .meta({ id: 'Server' });
+
+export const serverQuerySchema = pageQuerySchema.extend({
+  on: selectorSchema.optional(),
+  status: serverStatusSchema.optional(),
+});
+
+export const serverChangeSchema = z
+  .strictObject({
+    name: nameSchema.optional(),
+    labels: dictionary(LABEL_KEY, KEY_RULE, labelValue.nullable(), LIMITS.labelCount)
+      .optional()
+      .describe('Merged into the present labels. `null` removes one.'),
+    draining: z.boolean().optional(),
+    maxTasks: z.int().min(1).max(LIMITS.tasksPerServer).optional(),
+  })
+  .meta({ id: 'ServerChange' });
+
+export const joinTokenRequestSchema = z
+  .strictObject({
+    uses: z.int().min(1).max(LIMITS.joinTokenUses).default(1),
+    ttl: duration(SECOND, LIMITS.joinTokenTtlMs).prefault(DEFAULTS.joinTokenTtlMs / SECOND),
+    labels: labelsSchema.default({}).describe('Given to each server that joins, over any that it asks for.'),
+  })
+  .meta({ id: 'JoinTokenRequest' });
+
+export const joinTokenSchema = z
+  .object({
+    id: z.string(),
+    usesLeft: z.int(),
+    labels: z.record(z.string(), z.string()),
+    expiresAt: timeSchema,
+    createdAt: timeSchema,
+  })
+  .meta({ id: 'JoinToken' });
+
+export const newJoinTokenSchema = joinTokenSchema
+  .extend({
+    token: z.string().describe('Shown only here.'),
+    command: z.string().describe('The line to paste on a server.'),
+    hubUrl: z.string(),
+  })
+  .meta({ id: 'NewJoinToken' });
+
+/** Not strict, so that a newer agent can join an older hub. */
+export const registrationRequestSchema = z
+  .object({
+    name: nameSchema,
+    labels: labelsSchema.default({}),
+    previousId: z.string().max(64).optional().describe('Refuse if this server is still registered.'),
+  })
+  .meta({ id: 'RegistrationRequest' });
+
+export const registrationSchema = z
+  .object({ serverId: z.string(), name: z.string(), secret: z.string() })
+  .meta({ id: 'Registration' });
+
+export type Server = z.infer<typeof serverSchema>;
+export type ServerQuery = z.infer<typeof serverQuerySchema>;
+export type ServerChange = z.infer<typeof serverChangeSchema>;
+export type JoinTokenRequest = z.infer<typeof joinTokenRequestSchema>;
+export type JoinTokenInfo = z.infer<typeof joinTokenSchema>;
+export type NewJoinToken = z.infer<typeof newJoinTokenSchema>;
+export type RegistrationRequest = z.infer<typeof registrationRequestSchema>;
+export type Registration = z.infer<typeof registrationSchema>;

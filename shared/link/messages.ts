@@ -1,0 +1,117 @@
+/** What hub and agent say to each other. Fields and messages may be added; none may change its meaning. */
+import * as z from 'zod/mini';
+import { ENV_NAME } from '../names.ts';
+import { SECOND } from '../units.ts';
+import type { MessageOf } from './envelope.ts';
+
+/** Well under the 60 s after which common proxies close a quiet connection. */
+export const HEARTBEAT_INTERVAL_MS = 15 * SECOND;
+export const SILENCE_LIMIT_MS = 3 * HEARTBEAT_INTERVAL_MS;
+
+const amount = z.number().check(z.minimum(0), z.maximum(Number.MAX_SAFE_INTEGER));
+const count = z.int().check(z.minimum(0));
+const shortText = z.string().check(z.maxLength(256));
+/** It becomes part of file names on both sides. */
+const taskId = z.string().check(z.regex(/^[a-z0-9][a-z0-9_-]{0,63}$/));
+
+const factsSchema = z.object({
+  hostname: shortText,
+  platform: shortText,
+  arch: shortText,
+  kernel: shortText,
+  cpus: count,
+  user: shortText,
+  agentVersion: shortText,
+  nodeVersion: shortText,
+});
+
+const metricsSchema = z.object({
+  cpuPercent: amount,
+  load: amount,
+  memoryUsed: amount,
+  memoryTotal: amount,
+  diskUsed: amount,
+  diskTotal: amount,
+  uptimeSeconds: amount,
+});
+
+const taskSpecSchema = z.object({
+  command: z.string(),
+  dir: z.optional(z.string()),
+  user: z.optional(z.string()),
+  shell: z.optional(z.string()),
+  env: z.record(z.string().check(z.regex(ENV_NAME)), z.string()),
+  tty: z.boolean(),
+  timeoutMs: z.optional(count),
+  maxOutputBytes: count,
+});
+
+export const MAX_REASON_LENGTH = 2000;
+
+export const taskResultSchema = z.object({
+  status: z.enum(['completed', 'failed', 'timeout', 'cancelled', 'lost']),
+  reason: z.optional(z.string().check(z.maxLength(MAX_REASON_LENGTH))),
+  exitCode: z.optional(z.int32()),
+  signal: z.optional(shortText),
+  durationMs: z.optional(count),
+  cpuMs: z.optional(count),
+  peakMemoryBytes: z.optional(count),
+  /** The offset at which the output ends. */
+  outputBytes: count,
+  droppedBytes: count,
+});
+
+/** From the hub, through the agent, to a keeper. */
+export const taskOrders = {
+  'task.start': z.object({ taskId, spec: taskSpecSchema }),
+  'task.cancel': z.object({ taskId }),
+  /** Report on this task again, with output from `offset`. */
+  'task.resume': z.object({ taskId, offset: count }),
+  /** Output before `offset` is on the hub's disk. */
+  'task.ack': z.object({ taskId, offset: count }),
+  /** The hub wants to hear no more of this task. */
+  'task.release': z.object({ taskId }),
+};
+
+/** From a keeper, through the agent, to the hub. No time of day travels, so no clock needs to be right. */
+export const taskReports = {
+  'task.started': z.object({ taskId, ageMs: count }),
+  'task.output': z.object({ taskId, offset: count, body: z.instanceof(Buffer) }),
+  'task.ended': z.object({ taskId, result: taskResultSchema }),
+};
+
+export const toAgent = {
+  ...taskOrders,
+  welcome: z.object({ name: z.string() }),
+  'heartbeat.ack': z.object({}),
+  'secret.rotate': z.object({ salt: z.string() }),
+  goodbye: z.object({ code: z.string(), message: z.string() }),
+};
+
+export const toHub = {
+  ...taskReports,
+  hello: z.object({
+    /** New for each agent process. It tells a reconnection from a copy of the same credentials. */
+    instance: shortText,
+    /** New whenever the journal is made afresh, after which a task's absence from it proves nothing. */
+    journalId: shortText,
+    /** Every task in the journal. */
+    tasks: z.array(taskId).check(z.maxLength(20_000)),
+    /** What this agent can do beyond the first version of the protocol. */
+    capabilities: z.array(shortText).check(z.maxLength(256)),
+    facts: factsSchema,
+    metrics: metricsSchema,
+  }),
+  heartbeat: z.object({ metrics: metricsSchema }),
+  'secret.rotated': z.object({ salt: shortText }),
+};
+
+export type Facts = z.infer<typeof factsSchema>;
+export type Metrics = z.infer<typeof metricsSchema>;
+export type TaskSpec = z.infer<typeof taskSpecSchema>;
+export type TaskResult = z.infer<typeof taskResultSchema>;
+export type TaskOrder = MessageOf<typeof taskOrders>;
+export type TaskReport = MessageOf<typeof taskReports>;
+export type ToAgent = MessageOf<typeof toAgent>;
+export type ToHub = MessageOf<typeof toHub>;
+export type Hello = Extract<ToHub, { type: 'hello' }>;
