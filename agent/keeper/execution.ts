@@ -1,0 +1,74 @@
+import { text } from 'node:stream/consumers';
+import type { TaskSpec } from '../../shared/link/messages.ts';
+import type { OutputRecord } from '../../shared/output/records.ts';
+import { Descendants } from '../processes/descendants.ts';
+import { pidOf } from '../processes/identity.ts';
+import type { Exit, Launch } from '../processes/launcher.ts';
+import { UsageSampler } from '../processes/usage.ts';
+import { notStarted, type Outcome, outcomeOf, type Stop, timedOut } from './outcome.ts';
+import { OutputReader } from './output-reader.ts';
+
+const STILL_RUNNING: Exit = { code: null, signal: null, cpuMs: undefined };
+
+/** One command, from the moment it is let go until it has ended and its output has been read. */
+export class Execution {
+  readonly outcome: Promise<Outcome>;
+  readonly output: OutputReader;
+  readonly startedAt = performance.now();
+  private readonly descendants: Descendants;
+  private stopping: { why: Stop; survivors: Promise<number> } | undefined;
+  private giveUpWaiting: ((exit: Exit) => void) | undefined;
+  private hasExited = false;
+
+  constructor(
+    taskId: string,
+    private readonly spec: TaskSpec,
+    private readonly launch: Launch,
+    onRecords: (records: OutputRecord[]) => void,
+  ) {
+    this.descendants = new Descendants({ taskId, leader: launch.leader, cgroup: launch.cgroup });
+    this.output = new OutputReader(launch, () => this.elapsedMs(), onRecords);
+    this.outcome = this.run();
+  }
+
+  /** A command that has already ended keeps its own result. */
+  stop(why: Stop): void {
+    if (this.stopping || this.hasExited) return;
+    // A task that is blocked on its output could not finish its own clean-up.
+    this.output.hold(false);
+    const survivors = this.descendants.stop({ spareLeader: this.spec.tty });
+    this.stopping = { why, survivors };
+    void survivors.then((count) => count > 0 && this.giveUpWaiting?.(STILL_RUNNING));
+  }
+
+  private elapsedMs(): number {
+    return Math.round(performance.now() - this.startedAt);
+  }
+
+  private async run(): Promise<Outcome> {
+    const { launch, spec } = this;
+    const { timeoutMs } = spec;
+    const refusal = text(launch.refusal).catch(() => '');
+    const usage = new UsageSampler(pidOf(launch.leader), () => this.descendants.sample());
+    const timer = timeoutMs ? setTimeout(() => this.stop(timedOut(timeoutMs)), timeoutMs) : undefined;
+    launch.go();
+
+    const exit = await new Promise<Exit>((resolve) => {
+      this.giveUpWaiting = resolve;
+      void launch.exited.then(resolve);
+    });
+    this.hasExited = true;
+    clearTimeout(timer);
+    usage.stop();
+    const survivors = (await this.stopping?.survivors) ?? 0;
+    const durationMs = this.elapsedMs();
+    await this.output.finish();
+    const cpuMs = launch.cgroup?.cpuMs() ?? Math.max(exit.cpuMs ?? 0, usage.cpuMs);
+    void launch.cgroup?.remove();
+
+    const refused = exit.code === 1 && (await refusal);
+    if (refused) return notStarted(refused);
+    const peakMemoryBytes = usage.peakMemoryBytes || undefined;
+    return { ...outcomeOf(exit, this.stopping?.why, survivors), durationMs, cpuMs, peakMemoryBytes };
+  }
+}

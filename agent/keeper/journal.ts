@@ -1,0 +1,142 @@
+import { randomBytes } from 'node:crypto';
+import {
+  fsync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readlinkSync,
+  renameSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import * as z from 'zod/mini';
+import { errorCode } from '../../shared/errors.ts';
+import { type TaskResult, taskResultSchema } from '../../shared/link/messages.ts';
+import { readIfPresent, removeQuietly, syncPath } from '../files.ts';
+import type { Identity } from '../processes/identity.ts';
+
+const startNoteSchema = z.object({
+  leader: z.string(),
+  cgroup: z.optional(z.string()),
+  startedAt: z.number(),
+});
+export type StartNote = z.infer<typeof startNoteSchema>;
+
+/**
+ * What a server remembers of its tasks until the hub has their results. One flat folder:
+ *
+ *     id                   names this journal
+ *     TASK.claim           made before the task starts; says which keeper has it
+ *     TASK.start           how to find its processes
+ *     TASK.OFFSET.out      output, from that offset
+ *     TASK.OFFSET.tail     the end of output that is over its cap, as last saved
+ *     TASK.result
+ *
+ * `id` and the claims are symbolic links: making one is atomic, fails if it exists, and takes no
+ * disk block, so a server whose disk is full can still run the command that clears it.
+ */
+export class Journal {
+  readonly id: string;
+  private readonly folderFd: number;
+
+  constructor(readonly folder: string) {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    this.folderFd = openSync(folder, 'r');
+    if (makeLink(randomBytes(12).toString('hex'), join(folder, 'id'))) {
+      syncPath(folder);
+      syncPath(join(folder, '..'));
+    }
+    this.id = readlinkSync(join(folder, 'id'));
+  }
+
+  /** False once someone has emptied or replaced the folder. */
+  isIntact(): boolean {
+    return readLink(join(this.folder, 'id')) === this.id;
+  }
+
+  path(taskId: string, suffix: string): string {
+    return join(this.folder, `${taskId}.${suffix}`);
+  }
+
+  /** False if the task was claimed before. The claim is on the disk only after `sync`. */
+  claim(taskId: string, keeper: Identity): boolean {
+    return makeLink(keeper, this.path(taskId, 'claim'));
+  }
+
+  sync(): Promise<void> {
+    return promisify(fsync)(this.folderFd);
+  }
+
+  takeOver(taskId: string, keeper: Identity): void {
+    const draft = this.path(taskId, 'claim.new');
+    removeQuietly(draft);
+    symlinkSync(keeper, draft);
+    renameSync(draft, this.path(taskId, 'claim'));
+  }
+
+  /** The keeper of each task. */
+  claims(): Map<string, Identity> {
+    const taskIds = readdirSync(this.folder).flatMap((name) => /^(.+)\.claim$/.exec(name)?.[1] ?? []);
+    return new Map(taskIds.map((taskId) => [taskId, readLink(this.path(taskId, 'claim')) ?? '']));
+  }
+
+  /** The suffixes of a task's files. */
+  filesOf(taskId: string): string[] {
+    const names = readdirSync(this.folder).filter((name) => name.startsWith(`${taskId}.`));
+    return names.map((name) => name.slice(taskId.length + 1));
+  }
+
+  /** False if the disk refused. */
+  write(taskId: string, suffix: 'start' | 'result', content: StartNote | TaskResult): boolean {
+    try {
+      writeFileSync(this.path(taskId, suffix), JSON.stringify(content), { mode: 0o600 });
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  readStart(taskId: string): StartNote | undefined {
+    return startNoteSchema.safeParse(this.readJson(taskId, 'start')).data;
+  }
+
+  readResult(taskId: string): TaskResult | undefined {
+    return taskResultSchema.safeParse(this.readJson(taskId, 'result')).data;
+  }
+
+  /** The claim goes last, so that a crash midway leaves no file without one. */
+  forget(taskId: string): void {
+    for (const suffix of this.filesOf(taskId)) {
+      if (suffix !== 'claim') removeQuietly(this.path(taskId, suffix));
+    }
+    removeQuietly(this.path(taskId, 'claim'));
+  }
+
+  private readJson(taskId: string, suffix: string): unknown {
+    try {
+      return JSON.parse(readIfPresent(this.path(taskId, suffix)) ?? 'null');
+    } catch {
+      return null;
+    }
+  }
+}
+
+function makeLink(target: string, path: string): boolean {
+  try {
+    symlinkSync(target, path);
+    return true;
+  } catch (error) {
+    if (errorCode(error) === 'EEXIST') return false;
+    throw error;
+  }
+}
+
+function readLink(path: string): string | undefined {
+  try {
+    return readlinkSync(path);
+  } catch {
+    return undefined;
+  }
+}

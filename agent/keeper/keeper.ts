@@ -1,0 +1,152 @@
+import { MB } from '../../shared/units.ts';
+import { isAlive } from '../processes/identity.ts';
+import type { FromKeeper, ToKeeper } from './channel.ts';
+import { KeptTask, type TaskContext } from './kept-task.ts';
+import { CANCELLED, type Stop } from './outcome.ts';
+import { recoverTask } from './recovery.ts';
+
+/** How much output may be on its way to the hub's disk, for all tasks together. */
+const WINDOW_BYTES = 8 * MB;
+
+/** What the hub has been told of a task since it last asked. */
+interface Progress {
+  started: boolean;
+  ended: boolean;
+}
+
+/** Owns a server's tasks, obeys the hub's orders, and reports as fast as the hub acknowledges. */
+export class Keeper {
+  private readonly tasks = new Map<string, KeptTask>();
+  /** The tasks that the hub is listening to. */
+  private readonly reporting = new Map<KeptTask, Progress>();
+  /** Those that the hub gave up while they were running. */
+  private readonly unwanted = new Set<KeptTask>();
+  private readonly context: TaskContext;
+
+  constructor(
+    parts: Omit<TaskContext, 'onChange'>,
+    private readonly build: string,
+    private readonly send: (message: FromKeeper) => void,
+  ) {
+    this.context = { ...parts, onChange: () => this.report() };
+  }
+
+  get isEmpty(): boolean {
+    return this.tasks.size === 0;
+  }
+
+  get isRunningTasks(): boolean {
+    return [...this.tasks.values()].some((task) => !task.result);
+  }
+
+  get isAtRest(): boolean {
+    return [...this.tasks.values()].every((task) => task.isAtRest);
+  }
+
+  obey(order: ToKeeper): void {
+    if (order.type === 'recover') {
+      this.recover();
+      this.sendInventory();
+    } else if (order.type === 'pause') {
+      this.pause();
+      this.send({ type: 'paused' });
+    } else {
+      this.obeyTaskOrder(order);
+      this.report();
+    }
+  }
+
+  sendInventory(): void {
+    const tasks = [...this.tasks.keys()];
+    this.send({ type: 'inventory', build: this.build, journalId: this.context.journal.id, tasks });
+  }
+
+  pause(): void {
+    for (const task of this.reporting.keys()) task.spool.rewind();
+    this.reporting.clear();
+    this.report();
+  }
+
+  checkpoint(): void {
+    for (const task of this.tasks.values()) task.checkpoint();
+    this.report();
+  }
+
+  stopAll(why: Stop): void {
+    for (const task of this.tasks.values()) task.stop(why);
+  }
+
+  private obeyTaskOrder(order: Extract<ToKeeper, { taskId: string }>): void {
+    let task = this.tasks.get(order.taskId);
+    if (!task && order.type === 'task.start') {
+      task = new KeptTask(order.taskId, this.context);
+      this.tasks.set(task.id, task);
+      void task.run(order.spec);
+    }
+    if (!task) return;
+    if (order.type === 'task.cancel') task.stop(CANCELLED);
+    if (order.type === 'task.ack' || order.type === 'task.resume') task.spool.acknowledge(order.offset);
+    if (order.type === 'task.start' || order.type === 'task.resume') {
+      task.spool.rewind();
+      this.reporting.set(task, { started: false, ended: false });
+    }
+    if (order.type === 'task.release') {
+      this.reporting.delete(task);
+      this.unwanted.add(task);
+    }
+  }
+
+  private recover(): void {
+    for (const [taskId, keeper] of this.context.journal.claims()) {
+      if (this.tasks.has(taskId) || isAlive(keeper)) continue;
+      this.tasks.set(taskId, recoverTask(taskId, keeper, this.context));
+    }
+  }
+
+  /** For each task the order is: started, output, ended. */
+  private report(): void {
+    for (const task of this.tasks.values()) task.regulate(this.reporting.has(task));
+    for (const [task, told] of this.reporting) {
+      if (told.started || task.startedAt === undefined) continue;
+      told.started = true;
+      this.send({
+        type: 'task.started',
+        taskId: task.id,
+        ageMs: Math.round(performance.now() - task.startedAt),
+      });
+    }
+    this.sendOutput();
+    for (const [task, told] of this.reporting) {
+      if (told.ended || !task.result || task.spool.hasUnsent) continue;
+      told.ended = true;
+      this.send({ type: 'task.ended', taskId: task.id, result: task.result });
+    }
+    for (const task of this.unwanted) {
+      if (task.result) this.forget(task);
+    }
+  }
+
+  /** Tasks take turns. One with nothing on its way may always send, so a flood does not silence the others. */
+  private sendOutput(): void {
+    let inFlight = 0;
+    for (const { spool } of this.reporting.keys()) inFlight += spool.inFlightBytes;
+    for (let isMoving = true; isMoving; ) {
+      isMoving = false;
+      for (const { id, spool } of this.reporting.keys()) {
+        const chunk = inFlight < WINDOW_BYTES || spool.inFlightBytes === 0 ? spool.next() : undefined;
+        if (!chunk) continue;
+        this.send({ type: 'task.output', taskId: id, ...chunk });
+        inFlight += chunk.body.length;
+        isMoving = true;
+      }
+    }
+  }
+
+  private forget(task: KeptTask): void {
+    this.unwanted.delete(task);
+    this.reporting.delete(task);
+    this.tasks.delete(task.id);
+    task.forget();
+    this.send({ type: 'forgotten', taskId: task.id });
+  }
+}

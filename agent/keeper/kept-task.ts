@@ -1,0 +1,164 @@
+import { renameSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import type { TaskResult, TaskSpec } from '../../shared/link/messages.ts';
+import { encodeRecords } from '../../shared/output/records.ts';
+import { removeQuietly } from '../files.ts';
+import type { Identity } from '../processes/identity.ts';
+import type { Launch, Launcher } from '../processes/launcher.ts';
+import { Execution } from './execution.ts';
+import type { Journal } from './journal.ts';
+import { notStarted, type Outcome, type Stop } from './outcome.ts';
+import { OutputCap } from './output-cap.ts';
+import { Spool } from './spool.ts';
+
+export interface TaskContext {
+  identity: Identity;
+  journal: Journal;
+  launcher: Launcher;
+  /** There is something new to report. */
+  onChange(): void;
+}
+
+/** One task in a keeper, from its delivery until the hub has its result. */
+export class KeptTask {
+  readonly spool: Spool;
+  /** On the clock of `performance.now()`. */
+  startedAt: number | undefined;
+  result: TaskResult | undefined;
+  private execution: Execution | undefined;
+  private cap: OutputCap | undefined;
+  private stopRequest: Stop | undefined;
+  private resultState: 'unwritten' | 'written' | 'synced' = 'unwritten';
+  private tailIsSaved = true;
+  private isSyncing = false;
+
+  constructor(
+    readonly id: string,
+    private readonly context: TaskContext,
+  ) {
+    this.spool = new Spool((offset) => context.journal.path(id, `${offset}.out`));
+  }
+
+  /** All of it is in the journal, so a later keeper could deliver it. */
+  get isAtRest(): boolean {
+    return this.resultState !== 'unwritten' && this.spool.memoryBytes === 0;
+  }
+
+  async run(spec: TaskSpec): Promise<void> {
+    const cap = new OutputCap(spec.maxOutputBytes, this.spool);
+    this.cap = cap;
+    const outcome = await this.execute(spec, cap).catch(notStarted);
+    cap.finish();
+    this.end({ ...outcome, outputBytes: this.spool.end, droppedBytes: cap.droppedBytes });
+  }
+
+  stop(why: Stop): void {
+    this.stopRequest ??= why;
+    this.execution?.stop(why);
+  }
+
+  end(result: TaskResult): void {
+    this.result = result;
+    this.context.onChange();
+    this.saveResult();
+  }
+
+  /** The result is in the journal already. */
+  restore(result: TaskResult): void {
+    this.result = result;
+    this.resultState = 'written';
+  }
+
+  /**
+   * With a full spool, the task waits for a hub that is listening, and so loses nothing. It never waits for
+   * one that is not: then output is dropped, and the gap is marked.
+   */
+  regulate(hubIsListening: boolean): void {
+    if (this.result) return;
+    this.cap?.release();
+    this.execution?.output.hold(hubIsListening && this.spool.isFull && !this.stopRequest);
+  }
+
+  /** Called every second, so a power cut costs at most about that much of what the hub does not have. */
+  checkpoint(): void {
+    this.spool.retryDisk();
+    this.saveTail();
+    this.saveResult();
+    if (this.isSyncing) return;
+    const paths = this.spool.takeUnsynced();
+    if (this.resultState === 'written') {
+      paths.push(this.context.journal.path(this.id, 'result'));
+      this.resultState = 'synced';
+    }
+    if (paths.length > 0) void this.syncFiles(paths);
+  }
+
+  forget(): void {
+    this.spool.close();
+    this.context.journal.forget(this.id);
+  }
+
+  private async execute(spec: TaskSpec, cap: OutputCap): Promise<Outcome> {
+    const { journal, onChange } = this.context;
+    const launch = await this.claimAndPrepare(spec);
+    if (!launch) {
+      return { status: 'lost', reason: 'It was delivered twice. It was not started a second time.' };
+    }
+    if (this.stopRequest) {
+      launch.abort();
+      return this.stopRequest;
+    }
+    journal.write(this.id, 'start', {
+      leader: launch.leader,
+      cgroup: launch.cgroup?.folder,
+      startedAt: Date.now(),
+    });
+    this.execution = new Execution(this.id, spec, launch, (records) => {
+      cap.write(records);
+      this.tailIsSaved = !cap.isHolding;
+      onChange();
+    });
+    this.startedAt = this.execution.startedAt;
+    onChange();
+    return this.execution.outcome;
+  }
+
+  private async claimAndPrepare(spec: TaskSpec): Promise<Launch | undefined> {
+    const { journal, launcher, identity } = this.context;
+    if (!journal.claim(this.id, identity)) return undefined;
+    const [synced, prepared] = await Promise.allSettled([journal.sync(), launcher.prepare(this.id, spec)]);
+    if (prepared.status === 'rejected') throw prepared.reason;
+    if (synced.status === 'fulfilled') return prepared.value;
+    prepared.value.abort();
+    throw synced.reason;
+  }
+
+  private saveResult(): void {
+    if (!this.result || this.resultState !== 'unwritten') return;
+    if (this.context.journal.write(this.id, 'result', this.result)) this.resultState = 'written';
+  }
+
+  /** The end of capped output lives in memory. This copy is for the case that the keeper dies. */
+  private saveTail(): void {
+    if (this.tailIsSaved || this.result || !this.cap) return;
+    const path = this.context.journal.path(this.id, `${this.spool.end}.tail`);
+    try {
+      writeFileSync(`${path}.new`, encodeRecords(this.cap.ending()), { mode: 0o600 });
+      renameSync(`${path}.new`, path);
+      this.tailIsSaved = true;
+    } catch {
+      removeQuietly(`${path}.new`);
+    }
+  }
+
+  private async syncFiles(paths: string[]): Promise<void> {
+    this.isSyncing = true;
+    for (const path of [...paths, this.context.journal.folder]) {
+      // A file that is gone by now was acknowledged.
+      const file = await open(path, 'r').catch(() => undefined);
+      await file?.sync().catch(() => {});
+      await file?.close();
+    }
+    this.isSyncing = false;
+  }
+}

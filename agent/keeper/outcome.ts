@@ -1,0 +1,41 @@
+import { errorMessage, isDiskFull } from '../../shared/errors.ts';
+import { MAX_REASON_LENGTH, type TaskResult } from '../../shared/link/messages.ts';
+import { formatDuration } from '../../shared/units.ts';
+import type { Exit } from '../processes/launcher.ts';
+
+export type Outcome = Omit<TaskResult, 'outputBytes' | 'droppedBytes'>;
+
+/** Why the keeper stops a task. */
+export type Stop = Required<Pick<Outcome, 'status' | 'reason'>>;
+
+export const CANCELLED: Stop = { status: 'cancelled', reason: 'It was cancelled.' };
+
+export const KEEPER_STOPPED: Stop = {
+  status: 'lost',
+  reason:
+    'The keeper process was told to stop, as it is when the server shuts down, and it stopped the command.',
+};
+
+export function timedOut(timeoutMs: number): Stop {
+  return { status: 'timeout', reason: `It was stopped after its timeout of ${formatDuration(timeoutMs)}.` };
+}
+
+export function notStarted(error: unknown): Outcome {
+  const cause = isDiskFull(error) ? "the disk that holds the agent's data is full" : errorMessage(error);
+  return { status: 'failed', reason: `It was not started: ${cause}.`.slice(0, MAX_REASON_LENGTH) };
+}
+
+export function outcomeOf({ code, signal }: Exit, stop: Stop | undefined, survivors: number): Outcome {
+  const ending = { exitCode: code ?? undefined, signal: signal ?? undefined };
+  if (stop) return { ...ending, status: stop.status, reason: stop.reason + survivorsNote(survivors) };
+  if (code === 0) return { ...ending, status: 'completed' };
+  const hint = signal === 'SIGKILL' ? ' The kernel does that when memory runs out.' : '';
+  const reason = signal ? `It was ended by ${signal}.${hint}` : `It exited with code ${code}.`;
+  return { ...ending, status: 'failed', reason };
+}
+
+export function survivorsNote(survivors: number): string {
+  return survivors > 0
+    ? ` ${survivors} of its processes could not be killed; look for them on the server.`
+    : '';
+}

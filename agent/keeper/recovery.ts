@@ -1,0 +1,46 @@
+import { Cgroup } from '../processes/cgroup.ts';
+import { Descendants } from '../processes/descendants.ts';
+import { type Identity, isFromThisBoot } from '../processes/identity.ts';
+import { KeptTask, type TaskContext } from './kept-task.ts';
+import { survivorsNote } from './outcome.ts';
+
+const ADVICE = 'Check on the server how far it got before you run it again.';
+
+/** Takes over the task of a keeper that is gone: its output, and its result if it got that far. */
+export function recoverTask(taskId: string, deadKeeper: Identity, context: TaskContext): KeptTask {
+  const { journal } = context;
+  const task = new KeptTask(taskId, context);
+  const result = journal.readResult(taskId);
+  const start = journal.readStart(taskId);
+  if (start) task.startedAt = performance.now() - Math.max(0, Date.now() - start.startedAt);
+
+  const offsetsOf = (kind: string): number[] =>
+    journal
+      .filesOf(taskId)
+      .filter((suffix) => new RegExp(`^\\d+\\.${kind}$`).test(suffix))
+      .map((suffix) => Number.parseInt(suffix, 10))
+      .sort((a, b) => a - b);
+  for (const offset of offsetsOf('out')) task.spool.adopt(journal.path(taskId, `${offset}.out`), offset);
+  const tail = offsetsOf('tail').at(-1);
+  const tailIsLatest = tail !== undefined && tail >= task.spool.end;
+  if (tailIsLatest) task.spool.adopt(journal.path(taskId, `${tail}.tail`), tail);
+
+  const lose = (reason: string): void =>
+    task.end({ status: 'lost', reason: `${reason} ${ADVICE}`, outputBytes: task.spool.end, droppedBytes: 0 });
+  if (result) {
+    task.restore(result);
+  } else if (!isFromThisBoot(deadKeeper)) {
+    lose('The server restarted while it was running.');
+  } else {
+    // Nobody reads their output or minds their timeout any more, and `lost` must mean that they are over.
+    const cgroup = start?.cgroup ? new Cgroup(start.cgroup) : undefined;
+    void new Descendants({ taskId, leader: start?.leader, cgroup }).stop().then((survivors) => {
+      void cgroup?.remove();
+      const stopped = survivorsNote(survivors) || ' What remained of it was stopped.';
+      lose(`The keeper process that watched it died, so its exit code is unknown.${stopped}`);
+    });
+  }
+  // Last, so that a keeper which dies before this line leaves the next one the same facts.
+  journal.takeOver(taskId, context.identity);
+  return task;
+}

@@ -1,0 +1,91 @@
+import type { IncomingMessage } from 'node:http';
+import { type ClientOptions, WebSocket } from 'ws';
+import { describeConnectionError } from '../../shared/errors.ts';
+import { isLoopback } from '../../shared/hub-address.ts';
+import type { Credentials } from '../../shared/link/credentials.ts';
+import { FrameCodec, MAX_FRAME_BYTES } from '../../shared/link/frames.ts';
+import {
+  LINK_PATH,
+  type Refusal,
+  signUpgrade,
+  verifyAcceptance,
+  verifyRefusal,
+} from '../../shared/link/handshake.ts';
+import { KB, SECOND } from '../../shared/units.ts';
+
+/** For the name lookup, the connection, TLS and the upgrade together. */
+const DIAL_DEADLINE_MS = 15 * SECOND;
+const MAX_REFUSAL_BYTES = 4 * KB;
+
+export interface Connection {
+  socket: WebSocket;
+  codec: FrameCodec;
+}
+
+/** The hub said no. `hubTime` is set only if it signed its answer. */
+export class Refused extends Error {
+  constructor(readonly refusal: Omit<Refusal, 'hubTime'> & { hubTime?: number }) {
+    super(refusal.message);
+  }
+}
+
+/** Opens a connection to a hub that has proved that it knows this agent's secret. */
+export function dial({ hub, serverId, secret }: Credentials, now: number): Promise<Connection> {
+  const { upgrade, headers } = signUpgrade(secret, serverId, now);
+  const isPrivate = hub.url.startsWith('https:') || isLoopback(new URL(hub.url).hostname);
+  const socket = new WebSocket(hub.url.replace(/^http/, 'ws') + LINK_PATH, {
+    headers,
+    maxPayload: MAX_FRAME_BYTES,
+    perMessageDeflate: false,
+    // Stated, so that NODE_TLS_REJECT_UNAUTHORIZED cannot switch it off.
+    rejectUnauthorized: true,
+    ca: hub.ca,
+    // Masking guards caches that can read the connection, and costs a third of the link's speed.
+    // Where none can, a mask of zeros lets both ends skip it.
+    ...(isPrivate && { generateMask: (mask: Buffer) => mask.fill(0) }),
+    ...(hub.servername && { servername: hub.servername }),
+  } as ClientOptions);
+
+  return new Promise((resolve, reject) => {
+    const fail = (error: Error): void => {
+      clearTimeout(deadline);
+      reject(error);
+      socket.terminate();
+    };
+    const deadline = setTimeout(() => fail(new Error('it did not answer in time')), DIAL_DEADLINE_MS);
+    socket.on('error', (error) => fail(new Error(describeConnectionError(error))));
+    socket.on('upgrade', (response) => {
+      const keys = verifyAcceptance(secret, upgrade, response.headers);
+      if (!keys) return fail(new Error("it could not prove that it knows this agent's secret"));
+      socket.once('open', () => {
+        clearTimeout(deadline);
+        resolve({ socket, codec: new FrameCodec(keys) });
+      });
+    });
+    socket.on('unexpected-response', async (_request, response) => {
+      const body = await readStart(response);
+      const refusal = verifyRefusal(secret, upgrade, response.headers, body);
+      fail(refusal ? new Refused(refusal) : unsignedRefusal(response.statusCode));
+    });
+  });
+}
+
+function unsignedRefusal(status: number | undefined): Error {
+  if (status !== 401)
+    return new Error(`it answered with HTTP ${status}; a proxy must pass WebSocket upgrades`);
+  const message = 'It does not know these credentials. If its data was replaced, register this server again.';
+  return new Refused({ code: 'UNKNOWN', message });
+}
+
+async function readStart(response: IncomingMessage): Promise<string> {
+  let body = '';
+  try {
+    for await (const text of response.setEncoding('utf8')) {
+      body += text;
+      if (body.length > MAX_REFUSAL_BYTES) break;
+    }
+  } catch {
+    // A body that is cut short fails its signature.
+  }
+  return body;
+}

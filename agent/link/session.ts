@@ -1,0 +1,78 @@
+import { errorMessage } from '../../shared/errors.ts';
+import { decodeMessage, encodeMessage } from '../../shared/link/envelope.ts';
+import {
+  HEARTBEAT_INTERVAL_MS,
+  type Metrics,
+  SILENCE_LIMIT_MS,
+  type ToAgent,
+  type ToHub,
+  toAgent,
+} from '../../shared/link/messages.ts';
+import { formatDuration } from '../../shared/units.ts';
+import type { Keepers } from '../tasks/keepers.ts';
+import { readFacts } from '../vitals.ts';
+import { type Connection, Refused } from './dial.ts';
+
+export interface SessionParts {
+  instance: string;
+  keepers: Keepers;
+  readMetrics(): Metrics;
+  /** Saves the next secret. Returns false if the present one must stay. */
+  rotateSecret(salt: string): boolean;
+  onWelcome(name: string): void;
+}
+
+/** Serves one connection, and resolves to the reason why it ended. */
+export function runSession({ socket, codec }: Connection, parts: SessionParts): Promise<Error> {
+  const { keepers } = parts;
+  return new Promise((resolve) => {
+    let isOver = false;
+    const end = (reason: Error): void => {
+      if (isOver) return;
+      isOver = true;
+      clearInterval(heartbeats);
+      clearTimeout(silence);
+      keepers.stopListening();
+      socket.terminate();
+      resolve(reason);
+    };
+    const guarded = (action: () => void): void => {
+      try {
+        if (!isOver) action();
+      } catch (error) {
+        end(new Error(errorMessage(error)));
+      }
+    };
+    const send = (message: ToHub): void => socket.send(codec.seal(encodeMessage(message)));
+    const obey = (message: ToAgent): void => {
+      if (message.type === 'welcome') parts.onWelcome(message.name);
+      else if (message.type === 'goodbye') end(new Refused(message));
+      else if (message.type === 'secret.rotate') {
+        if (parts.rotateSecret(message.salt)) send({ type: 'secret.rotated', salt: message.salt });
+      } else if (message.type !== 'heartbeat.ack') keepers.forward(message);
+    };
+
+    const heartbeats = setInterval(
+      () => guarded(() => send({ type: 'heartbeat', metrics: parts.readMetrics() })),
+      HEARTBEAT_INTERVAL_MS,
+    );
+    const silence = setTimeout(
+      () => end(new Error(`it was silent for ${formatDuration(SILENCE_LIMIT_MS)}`)),
+      SILENCE_LIMIT_MS,
+    );
+    socket.on('close', () => end(new Error('the connection closed')));
+    socket.on('error', end);
+    socket.on('message', (frame: Buffer) =>
+      guarded(() => {
+        const message = decodeMessage(toAgent, codec.open(frame));
+        silence.refresh();
+        if (message) obey(message);
+      }),
+    );
+    guarded(() => {
+      const journal = keepers.listen({ onReport: send, onBroken: (reason) => end(new Error(reason)) });
+      const vitals = { facts: readFacts(), metrics: parts.readMetrics() };
+      send({ type: 'hello', instance: parts.instance, capabilities: [], ...journal, ...vitals });
+    });
+  });
+}

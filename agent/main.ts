@@ -1,0 +1,17 @@
+import { requireCredentials } from './credentials.ts';
+import { stayConnected } from './link/stay-connected.ts';
+import { lockDataFolder } from './lock.ts';
+import { logToStderr } from './log.ts';
+import { Keepers } from './tasks/keepers.ts';
+
+/**
+ * Runs the agent until the process is ended. It needs no shutdown: it holds nothing that the keeper or the
+ * hub does not, and running tasks carry on without it. `bundle` is the file that a keeper is started from.
+ */
+export function runAgent(dataDir: string, bundle: string): Promise<never> {
+  requireCredentials(dataDir);
+  lockDataFolder(dataDir);
+  process.chdir(dataDir);
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit(0));
+  return stayConnected(dataDir, new Keepers(bundle), logToStderr);
+}

@@ -1,0 +1,84 @@
+import { execFile } from 'node:child_process';
+import { userInfo } from 'node:os';
+import { promisify } from 'node:util';
+import { findProgram, readIfPresent } from '../files.ts';
+
+/** The `PATH` of every task, unless the run sets its own. */
+export const STANDARD_PATH = [
+  ...(process.platform === 'darwin' ? ['/opt/homebrew/bin'] : []),
+  '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin',
+  ...(process.platform === 'linux' ? ['/snap/bin'] : []),
+].join(':');
+
+export interface Account {
+  name: string;
+  uid: number;
+  gid: number;
+  home: string;
+}
+
+export function ownAccount(): Account {
+  try {
+    const { username, uid, gid, homedir } = userInfo();
+    return { name: username, uid, gid, home: homedir };
+  } catch {
+    // A container may run us under a number that has no account.
+    const uid = process.getuid?.() ?? 0;
+    return { name: String(uid), uid, gid: process.getgid?.() ?? 0, home: '/' };
+  }
+}
+
+/** Looks a user up by name or number, through the system, so that directory users are found too. */
+export async function findAccount(user: string): Promise<Account | undefined> {
+  const entries =
+    process.platform === 'darwin'
+      ? await outputOf('id', ['-P', user])
+      : ((await outputOf('getent', ['passwd', user])) ?? readIfPresent('/etc/passwd'));
+  const fields = (entries ?? '')
+    .split('\n')
+    .map((line) => line.split(':'))
+    .find(([name, , uid]) => name === user || uid === user);
+  if (!fields) return undefined;
+  return {
+    name: fields[0] ?? user,
+    uid: Number(fields[2]),
+    gid: Number(fields[3]),
+    home: fields.at(-2) || '/',
+  };
+}
+
+const BECOME_USER_WITH_NODE = `
+  const [name, uid, gid, program, ...args] = process.argv.slice(1);
+  process.initgroups(name, Number(gid));
+  process.setgid(Number(gid));
+  process.setuid(Number(uid));
+  const { status, signal } = require('child_process').spawnSync(program, args, { stdio: [0, 1, 2, 3] });
+  if (signal) process.kill(process.pid, signal);
+  process.exit(status ?? 1);`;
+
+/** Builds the words that go before a command to run it as another user. Node's `uid` option loses the groups. */
+export class UserSwitch {
+  private hasSetpriv: Promise<boolean> | undefined;
+
+  async prefix(account: Account): Promise<string[]> {
+    // BusyBox has a setpriv that cannot change the user.
+    this.hasSetpriv ??= outputOf('setpriv', ['--help']).then(
+      (help) => help?.includes('--init-groups') ?? false,
+    );
+    if (!(await this.hasSetpriv)) return portableUserSwitch(account);
+    return ['setpriv', `--reuid=${account.uid}`, `--regid=${account.gid}`, '--init-groups'];
+  }
+}
+
+export function portableUserSwitch({ name, uid, gid }: Account): string[] {
+  return [process.execPath, '-e', BECOME_USER_WITH_NODE, '--', name, String(uid), String(gid)];
+}
+
+async function outputOf(name: string, args: string[]): Promise<string | undefined> {
+  const program = findProgram(name, STANDARD_PATH);
+  if (!program) return undefined;
+  return promisify(execFile)(program, args, { timeout: 10_000 }).then(
+    ({ stdout }) => stdout,
+    () => undefined,
+  );
+}

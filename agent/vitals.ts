@@ -1,0 +1,49 @@
+import { statfsSync } from 'node:fs';
+import { cpus, freemem, hostname, loadavg, release, totalmem, uptime } from 'node:os';
+import type { Facts, Metrics } from '../shared/link/messages.ts';
+import { VERSION } from '../shared/version.ts';
+import { ownAccount } from './processes/accounts.ts';
+
+export function readFacts(): Facts {
+  return {
+    hostname: hostname(),
+    platform: process.platform,
+    arch: process.arch,
+    kernel: release(),
+    cpus: cpus().length,
+    user: ownAccount().name,
+    agentVersion: VERSION,
+    nodeVersion: process.versions.node,
+  };
+}
+
+/** Each reading gives the CPU use since the one before; the first, since the server started. */
+export function metricsReader(): () => Metrics {
+  let before = { busy: 0, total: 0 };
+  return () => {
+    const now = cpuTimes();
+    const share = (now.busy - before.busy) / (now.total - before.total);
+    before = now;
+    const disk = statfsSync('/');
+    return {
+      cpuPercent: Math.round(Math.min(1, Math.max(0, share || 0)) * 1000) / 10,
+      load: loadavg()[0] ?? 0,
+      memoryUsed: Math.max(0, totalmem() - freemem()),
+      memoryTotal: totalmem(),
+      diskUsed: (disk.blocks - disk.bfree) * disk.bsize,
+      // As `df` counts: the blocks reserved for root are not space that can be used.
+      diskTotal: (disk.blocks - disk.bfree + disk.bavail) * disk.bsize,
+      uptimeSeconds: Math.round(uptime()),
+    };
+  };
+}
+
+function cpuTimes(): { busy: number; total: number } {
+  let busy = 0;
+  let idle = 0;
+  for (const { times } of cpus()) {
+    busy += times.user + times.nice + times.sys + times.irq;
+    idle += times.idle;
+  }
+  return { busy, total: busy + idle };
+}
