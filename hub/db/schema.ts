@@ -1,0 +1,130 @@
+import type { Kysely, Selectable } from 'kysely';
+import type { Status } from '../../shared/statuses.ts';
+
+/** The SQL is portable: times are milliseconds since 1970, flags are 0 or 1, and JSON is text. */
+type Time = number;
+type Flag = 0 | 1;
+type Json = string;
+
+interface SettingsTable {
+  name: string;
+  value: string;
+}
+
+interface ServersTable {
+  id: string;
+  /** Null once it is removed, which frees the name. The row stays, so that its agent gets a signed refusal. */
+  name: string | null;
+  labels: Json;
+  maxTasks: number;
+  draining: Flag;
+  /** Sealed. */
+  secret: string;
+  /** Set while a rotation is under way. The secret that it derives is valid too. */
+  rotationSalt: string | null;
+  secretChangedAt: Time;
+  journalId: string | null;
+  facts: Json | null;
+  metrics: Json | null;
+  lastSeenAt: Time | null;
+  createdAt: Time;
+}
+
+interface JoinTokensTable {
+  id: string;
+  hash: string;
+  labels: Json;
+  usesLeft: number;
+  expiresAt: Time;
+  createdAt: Time;
+}
+
+interface RunsTable {
+  id: string;
+  status: Status;
+  reason: string | null;
+  counts: Json;
+  command: string;
+  /** The rest of what the agent is given. */
+  options: Json;
+  selector: string | null;
+  one: Flag;
+  batch: number;
+  maxFailures: number | null;
+  offlineTimeoutMs: number;
+  rerunOf: string | null;
+  createdBy: string;
+  idempotencyKey: string | null;
+  requestHash: string | null;
+  /** Goes up with each commit that changes the run or its tasks. */
+  revision: number;
+  chunkCount: number;
+  storedBytes: number;
+  createdAt: Time;
+  startedAt: Time | null;
+  finishedAt: Time | null;
+  cancelRequestedAt: Time | null;
+}
+
+interface TasksTable {
+  id: string;
+  runId: string;
+  position: number;
+  serverId: string;
+  serverName: string;
+  attempt: number;
+  status: Status;
+  reason: string | null;
+  /** The run's revision at this task's last change. */
+  revision: number;
+  /** When the rollout let it into its server's queue. */
+  admittedAt: Time | null;
+  dispatchedAt: Time | null;
+  /** Counts dispatches. Another one follows only on proof that the last did not arrive. */
+  deliveries: number;
+  /** Its agent may still report on it: it is running, or was given up for lost without the agent's word. */
+  awaited: Flag;
+  /** Set once the agent has confirmed it. */
+  startedAt: Time | null;
+  finishedAt: Time | null;
+  durationMs: number | null;
+  exitCode: number | null;
+  signal: string | null;
+  cpuMs: number | null;
+  peakMemoryBytes: number | null;
+  /** The agent's offset. It differs from `outputBytes` only if the agent's spool lost something. */
+  receivedBytes: number;
+  outputBytes: number;
+  blobBytes: number;
+  droppedBytes: number;
+}
+
+/** A piece of output: encoded records, either here or at a place in the task's blob. */
+interface OutputChunksTable {
+  runId: string;
+  /** The order of arrival within the run, from 1. */
+  sequence: number;
+  taskId: string;
+  start: number;
+  records: Buffer | null;
+  blobPosition: number | null;
+  length: number;
+}
+
+export interface Tables {
+  settings: SettingsTable;
+  servers: ServersTable;
+  joinTokens: JoinTokensTable;
+  runs: RunsTable;
+  tasks: TasksTable;
+  outputChunks: OutputChunksTable;
+}
+
+/** A handle or a transaction. Inside a transaction, use only that: the outer handle would wait for it forever. */
+export type Db = Kysely<Tables>;
+
+export type ServerRow = Selectable<ServersTable>;
+export type JoinTokenRow = Selectable<JoinTokensTable>;
+export type RunRow = Selectable<RunsTable>;
+export type TaskRow = Selectable<TasksTable>;
+export type ChunkRow = Selectable<OutputChunksTable>;

@@ -1,0 +1,97 @@
+import { sql } from 'kysely';
+import type { Page } from '../../shared/api/fields.ts';
+import type { Run, RunQuery, RunSummary, Task } from '../../shared/api/runs.ts';
+import { isFinal } from '../../shared/statuses.ts';
+import { notFound } from '../api-error.ts';
+import type { Db, RunRow, TaskRow } from '../db/schema.ts';
+import type { Presence } from '../fleet/presence.ts';
+import { toPage } from '../http/paging.ts';
+import { presentRun, presentTask } from './present.ts';
+import type { Watchers } from './watchers.ts';
+
+export function findRun(db: Db, id: string): Promise<RunRow | undefined> {
+  return db.selectFrom('runs').selectAll().where('id', '=', id).executeTakeFirst();
+}
+
+export async function requireRun(db: Db, id: string): Promise<RunRow> {
+  const run = await findRun(db, id);
+  if (!run) throw notFound(`There is no run "${id}". List them with: drover runs`);
+  return run;
+}
+
+/** By its id, or by the name that its server had. */
+export async function requireTask(db: Db, runId: string, serverOrId: string): Promise<TaskRow> {
+  const ofRun = db.selectFrom('tasks').selectAll().where('runId', '=', runId);
+  const task =
+    (await ofRun.where('id', '=', serverOrId).executeTakeFirst()) ??
+    (await ofRun.where('serverName', '=', serverOrId).orderBy('attempt', 'desc').executeTakeFirst());
+  if (task) return task;
+  await requireRun(db, runId);
+  throw notFound(
+    `Run ${runId} has no task on "${serverOrId}". See its servers with: drover runs show ${runId}`,
+  );
+}
+
+/** Runs, present and past, as people read them. */
+export class History {
+  constructor(
+    private readonly db: Db,
+    private readonly presence: Presence,
+    private readonly watchers: Watchers,
+  ) {}
+
+  /** Newest first. */
+  async list({ status, server, command, since, until, cursor, limit }: RunQuery): Promise<Page<RunSummary>> {
+    let query = this.db.selectFrom('runs').selectAll();
+    if (status) query = query.where('status', 'in', status);
+    if (since !== undefined) query = query.where('createdAt', '>=', since);
+    if (until !== undefined) query = query.where('createdAt', '<', until);
+    if (cursor) query = query.where('id', '<', cursor);
+    if (server) {
+      query = query.where('id', 'in', (eb) =>
+        eb.selectFrom('tasks').select('runId').where('serverName', '=', server),
+      );
+    }
+    if (command) {
+      const pattern = `%${command.replace(/[!%_]/g, '!$&')}%`;
+      query = query.where(sql<boolean>`lower(command) like lower(${pattern}) escape '!'`);
+    }
+    const rows = await query
+      .orderBy('id', 'desc')
+      .limit(limit + 1)
+      .execute();
+    return toPage(rows, limit, ({ id }) => id, presentRun);
+  }
+
+  /** Waits up to `waitMs` for the run to end, and gives it as it then is. */
+  async get(id: string, waitMs = 0, clientLeft = new AbortController().signal): Promise<Run> {
+    if (waitMs > 0) await this.waitForEnd(id, waitMs, clientLeft);
+    return this.db.transaction().execute(async (tx) => {
+      const run = await requireRun(tx, id);
+      const tasks = await tx
+        .selectFrom('tasks')
+        .selectAll()
+        .where('runId', '=', id)
+        .orderBy('position')
+        .execute();
+      return { ...presentRun(run), tasks: tasks.map((task) => presentTask(task, this.presence)) };
+    });
+  }
+
+  async getTask(runId: string, serverOrId: string): Promise<Task> {
+    return presentTask(await requireTask(this.db, runId, serverOrId), this.presence);
+  }
+
+  private async waitForEnd(id: string, waitMs: number, clientLeft: AbortSignal): Promise<void> {
+    const deadline = performance.now() + waitMs;
+    const watch = this.watchers.watch(id, clientLeft);
+    try {
+      do {
+        const run = await this.db.selectFrom('runs').select('status').where('id', '=', id).executeTakeFirst();
+        if (!run || isFinal(run.status)) return;
+      } while (performance.now() < deadline && (await watch.next(deadline - performance.now())) !== 'over');
+    } finally {
+      watch.close();
+    }
+  }
+}

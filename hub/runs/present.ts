@@ -1,0 +1,66 @@
+import type { RunSummary, Task } from '../../shared/api/runs.ts';
+import { isFinal } from '../../shared/statuses.ts';
+import type { RunRow, TaskRow } from '../db/schema.ts';
+import type { Presence } from '../fleet/presence.ts';
+import { isoTime } from '../http/paging.ts';
+import { specOf } from './dispatcher.ts';
+
+export function presentRun(run: RunRow): RunSummary {
+  const spec = specOf(run);
+  return {
+    id: run.id,
+    status: run.status,
+    reason: run.reason,
+    command: run.command,
+    on: run.selector,
+    one: run.one === 1,
+    batch: run.batch,
+    maxFailures: run.maxFailures,
+    timeoutMs: spec.timeoutMs ?? null,
+    offlineTimeoutMs: run.offlineTimeoutMs,
+    maxOutputBytes: spec.maxOutputBytes,
+    dir: spec.dir ?? null,
+    user: spec.user ?? null,
+    shell: spec.shell ?? null,
+    env: spec.env,
+    tty: spec.tty,
+    counts: JSON.parse(run.counts),
+    rerunOf: run.rerunOf,
+    createdBy: run.createdBy,
+    createdAt: isoTime(run.createdAt),
+    startedAt: isoTime(run.startedAt),
+    finishedAt: isoTime(run.finishedAt),
+    cancelRequestedAt: isoTime(run.cancelRequestedAt),
+  };
+}
+
+export function presentTask(task: TaskRow, presence: Presence): Task {
+  const disconnected = !isFinal(task.status) && !presence.isOnline(task.serverId);
+  return {
+    id: task.id,
+    runId: task.runId,
+    server: task.serverName,
+    serverId: task.serverId,
+    attempt: task.attempt,
+    status: task.status,
+    reason: task.reason ?? whyWaiting(task, disconnected),
+    disconnected,
+    exitCode: task.exitCode,
+    signal: task.signal,
+    startedAt: isoTime(task.startedAt),
+    finishedAt: isoTime(task.finishedAt),
+    durationMs: task.durationMs,
+    cpuMs: task.cpuMs,
+    peakMemoryBytes: task.peakMemoryBytes,
+    outputBytes: task.outputBytes,
+    droppedBytes: task.droppedBytes,
+  };
+}
+
+function whyWaiting({ status, admittedAt }: TaskRow, disconnected: boolean): string | null {
+  if (status === 'running' && disconnected)
+    return 'The server is disconnected. Its result will follow when it returns.';
+  if (status !== 'queued') return null;
+  if (admittedAt === null) return 'Waiting for its turn in the rollout.';
+  return disconnected ? 'Waiting for the server to come online.' : 'Waiting for a free place on the server.';
+}

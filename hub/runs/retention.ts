@@ -1,0 +1,87 @@
+import type { Logger } from 'pino';
+import { isFinal } from '../../shared/statuses.ts';
+import { MINUTE } from '../../shared/units.ts';
+import { ApiError } from '../api-error.ts';
+import type { Db } from '../db/schema.ts';
+import { requireRun } from './history.ts';
+import type { Ledger } from './ledger.ts';
+import type { Blobs } from './output/blobs.ts';
+
+const RUNS_PER_COMMIT = 50;
+
+export interface RetentionPolicy {
+  maxAgeMs: number;
+  maxBytes: number;
+}
+
+/** Deletes runs that have ended: those that are too old, and the oldest while all output together is too large. */
+export class Retention {
+  private timer: NodeJS.Timeout | undefined;
+  private sweeping: Promise<void> | undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly db: Db,
+    private readonly ledger: Ledger,
+    private readonly blobs: Blobs,
+    private readonly policy: RetentionPolicy,
+  ) {}
+
+  /** Sweeps now, and then every minute. */
+  start(log: Logger): void {
+    this.sweeping = this.sweep(Date.now())
+      .then((runs) => void (runs > 0 && log.info({ runs }, 'deleted old runs')))
+      .catch((error) => log.error({ err: error }, 'could not delete old runs'))
+      .finally(() => {
+        if (!this.isClosed) this.timer = setTimeout(() => this.start(log), MINUTE);
+      });
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    clearTimeout(this.timer);
+    await this.sweeping;
+  }
+
+  async sweep(now: number): Promise<number> {
+    const { total } = await this.db
+      .selectFrom('runs')
+      .select(({ fn }) => fn.sum<number | null>('storedBytes').as('total'))
+      .executeTakeFirstOrThrow();
+    let excess = (total ?? 0) - this.policy.maxBytes;
+    let deleted = 0;
+    while (!this.isClosed) {
+      const oldest = await this.db
+        .selectFrom('runs')
+        .select(['id', 'finishedAt', 'storedBytes'])
+        .where('finishedAt', 'is not', null)
+        .orderBy('finishedAt')
+        .limit(RUNS_PER_COMMIT)
+        .execute();
+      const doomed: string[] = [];
+      for (const { id, finishedAt, storedBytes } of oldest) {
+        if (excess <= 0 && now - (finishedAt ?? now) <= this.policy.maxAgeMs) break;
+        doomed.push(id);
+        excess -= storedBytes;
+      }
+      if (doomed.length > 0) deleted += await this.deleteRuns(doomed);
+      if (doomed.length < RUNS_PER_COMMIT) break;
+    }
+    return deleted;
+  }
+
+  async deleteRun(id: string): Promise<void> {
+    const { status } = await requireRun(this.db, id);
+    if (!isFinal(status)) throw new ApiError(409, 'RUN_ACTIVE', `Run ${id} has not ended. Cancel it first.`);
+    await this.deleteRuns([id]);
+  }
+
+  /** The files go first: that makes room for the commit on a full disk, and a crash leaves none without a row. */
+  private async deleteRuns(ids: string[]): Promise<number> {
+    await Promise.all(ids.map((id) => this.blobs.deleteRun(id)));
+    const deleted = await this.ledger.commit(({ tx }) =>
+      tx.deleteFrom('runs').where('id', 'in', ids).executeTakeFirst(),
+    );
+    return Number(deleted.numDeletedRows);
+  }
+}

@@ -1,0 +1,179 @@
+import type { TaskResult } from '../../shared/link/messages.ts';
+import { KB, MB } from '../../shared/units.ts';
+import { groupBy, inGroups } from '../db/in-groups.ts';
+import type { ChunkRow, Db, TaskRow } from '../db/schema.ts';
+import type { AgentLink } from '../fleet/agent-link.ts';
+import { specOf } from './dispatcher.ts';
+import type { Ledger } from './ledger.ts';
+import type { Blobs } from './output/blobs.ts';
+import { type Frame, type Spliced, splice } from './output/splice.ts';
+import type { TaskChange, Turn } from './turn.ts';
+
+/** Less than this goes into the database, in the commit that it needs anyway. A blob would cost a second sync. */
+const INLINE_BYTES = 64 * KB;
+/** The keeper applies the cap. This much more is left for its gap records; beyond it an agent is misbehaving. */
+const CAP_SLACK_BYTES = MB;
+
+/** What an agent has reported on one task since the last commit. */
+export interface Reported {
+  link: AgentLink;
+  taskId: string;
+  startedAt?: number;
+  frames: Frame[];
+  result?: TaskResult;
+}
+
+interface Accepted extends Reported {
+  task: TaskRow;
+  output: Spliced;
+  isInline: boolean;
+}
+
+/** Makes reports durable, and only then acknowledges them. The caller runs one batch at a time. */
+export async function storeReports(reports: Reported[], db: Db, blobs: Blobs, ledger: Ledger): Promise<void> {
+  const accepted = await accept(db, reports);
+  const writes = await Promise.allSettled(
+    accepted
+      .filter(({ isInline }) => !isInline)
+      .map(({ task, output }) =>
+        blobs.append(
+          { runId: task.runId, name: task.id },
+          task.blobBytes,
+          output.pieces.map(({ bytes }) => bytes),
+        ),
+      ),
+  );
+  for (const write of writes) {
+    if (write.status === 'rejected') throw write.reason;
+  }
+  await ledger.commit(async (turn) => {
+    // A server can be removed, or a run deleted, while the blobs are being written.
+    const awaited = await stillAwaited(turn.tx, accepted);
+    const current = accepted.filter(({ taskId }) => awaited.has(taskId));
+    for (const [runId, ofRun] of groupBy(current, ({ task }) => task.runId)) await record(turn, runId, ofRun);
+  });
+  for (const { link, taskId, result, output, frames } of accepted) {
+    const last = frames.at(-1);
+    const offset = Math.max(output.received, last ? last.offset + last.size : 0);
+    if (result) link.send({ type: 'task.release', taskId });
+    else if (last) link.send({ type: 'task.ack', taskId, offset });
+  }
+}
+
+/** An agent is heard only on tasks that were sent to its own server, and are not over. */
+async function accept(db: Db, reports: Reported[]): Promise<Accepted[]> {
+  const accepted: Accepted[] = [];
+  const caps = new Map<string, number>();
+  for (const group of inGroups(reports)) {
+    const ids = group.map(({ taskId }) => taskId);
+    const rows = await db.selectFrom('tasks').selectAll().where('id', 'in', ids).execute();
+    const tasks = new Map(rows.map((task) => [task.id, task]));
+    for (const reported of group) {
+      const { link, taskId, frames, result } = reported;
+      const task = tasks.get(taskId);
+      if (!task?.awaited || task.serverId !== link.serverId) {
+        link.send({ type: 'task.release', taskId });
+        continue;
+      }
+      const cap = caps.get(task.runId) ?? (await capOf(db, task.runId));
+      caps.set(task.runId, cap);
+      const allowed = task.outputBytes > cap + CAP_SLACK_BYTES ? [] : frames;
+      const end = result && { offset: result.outputBytes, elapsedMs: result.durationMs ?? 0 };
+      const output = splice(task.receivedBytes, allowed, end);
+      accepted.push({ ...reported, task, output, isInline: lengthOf(output) < INLINE_BYTES });
+    }
+  }
+  return accepted;
+}
+
+async function capOf(db: Db, runId: string): Promise<number> {
+  const run = await db
+    .selectFrom('runs')
+    .select(['command', 'options'])
+    .where('id', '=', runId)
+    .executeTakeFirst();
+  return run ? specOf(run).maxOutputBytes : 0;
+}
+
+async function stillAwaited(tx: Db, reports: Reported[]): Promise<Set<string>> {
+  const awaited = new Set<string>();
+  for (const ids of inGroups(reports.map(({ taskId }) => taskId))) {
+    const rows = await tx
+      .selectFrom('tasks')
+      .select('id')
+      .where('id', 'in', ids)
+      .where('awaited', '=', 1)
+      .execute();
+    for (const { id } of rows) awaited.add(id);
+  }
+  return awaited;
+}
+
+async function record(turn: Turn, runId: string, reports: Accepted[]): Promise<void> {
+  const chunks = reports.flatMap(chunksOf);
+  if (chunks.length > 0) {
+    const bytes = chunks.reduce((sum, { length }) => sum + length, 0);
+    const { chunkCount } = await turn.tx
+      .updateTable('runs')
+      .set((eb) => ({
+        chunkCount: eb('chunkCount', '+', chunks.length),
+        storedBytes: eb('storedBytes', '+', bytes),
+      }))
+      .where('id', '=', runId)
+      .returning('chunkCount')
+      .executeTakeFirstOrThrow();
+    const rows = chunks.map((chunk, index) => ({
+      ...chunk,
+      sequence: chunkCount - chunks.length + index + 1,
+    }));
+    for (const group of inGroups(rows)) await turn.tx.insertInto('outputChunks').values(group).execute();
+  }
+  for (const report of reports) await turn.updateTasks([report.task], changeOf(report, turn.now));
+}
+
+function chunksOf({ task, output, isInline }: Accepted): Omit<ChunkRow, 'sequence'>[] {
+  let start = task.outputBytes;
+  let position = task.blobBytes;
+  return output.pieces.map(({ bytes, size }) => {
+    const place = isInline
+      ? { records: bytes, blobPosition: null }
+      : { records: null, blobPosition: position };
+    const chunk = { runId: task.runId, taskId: task.id, start, length: bytes.length, ...place };
+    start += size;
+    position += bytes.length;
+    return chunk;
+  });
+}
+
+function changeOf(
+  { task, output, isInline, result, startedAt: reportedStart }: Accepted,
+  now: number,
+): TaskChange {
+  const startedAt =
+    task.startedAt ?? (reportedStart ? Math.max(reportedStart, task.dispatchedAt ?? 0) : null);
+  const progress = {
+    startedAt,
+    receivedBytes: output.received,
+    outputBytes: output.pieces.reduce((sum, { size }) => sum + size, task.outputBytes),
+    blobBytes: task.blobBytes + (isInline ? 0 : lengthOf(output)),
+    droppedBytes: task.droppedBytes + output.missingBytes + (result?.droppedBytes ?? 0),
+  };
+  if (!result) return progress;
+  const { durationMs } = result;
+  return {
+    ...progress,
+    awaited: 0,
+    status: result.status,
+    reason: result.reason ?? null,
+    exitCode: result.exitCode ?? null,
+    signal: result.signal ?? null,
+    durationMs: durationMs ?? null,
+    cpuMs: result.cpuMs ?? null,
+    peakMemoryBytes: result.peakMemoryBytes ?? null,
+    finishedAt: startedAt !== null && durationMs !== undefined ? Math.min(now, startedAt + durationMs) : now,
+  };
+}
+
+function lengthOf({ pieces }: Spliced): number {
+  return pieces.reduce((sum, { bytes }) => sum + bytes.length, 0);
+}

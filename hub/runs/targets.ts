@@ -1,0 +1,90 @@
+import { LIMITS } from '../../shared/limits.ts';
+import { parseSelector } from '../../shared/selector.ts';
+import { ApiError } from '../api-error.ts';
+import { loadWorkloads } from '../db/open-tasks.ts';
+import type { Db } from '../db/schema.ts';
+import type { Presence } from '../fleet/presence.ts';
+
+export interface Target {
+  id: string;
+  name: string;
+  isOnline: boolean;
+  draining: boolean;
+  /** Running and queued tasks, as a share of its limit. */
+  busyness: number;
+  cpuPercent: number;
+}
+
+export interface Choice {
+  on?: string | undefined;
+  one: boolean;
+  /** In place of `on`: exactly these servers, as far as they still exist. */
+  serverIds?: Set<string> | undefined;
+}
+
+const byName = new Intl.Collator('en', { numeric: true }).compare;
+
+/** The servers of a run, in the order of its rollout: by name, and the offline ones last, to give them time. */
+export async function chooseTargets(db: Db, presence: Presence, choice: Choice): Promise<Target[]> {
+  const rows = await db
+    .selectFrom('servers')
+    .select(['id', 'name', 'labels', 'draining', 'maxTasks'])
+    .where('name', 'is not', null)
+    .$narrowType<{ name: string }>()
+    .execute();
+  const workloadOf = await loadWorkloads(db);
+  const matches = matching(rows, choice).map(({ id, name, draining, maxTasks }): Target => {
+    const { running, queued } = workloadOf(id);
+    const cpuPercent = presence.vitalsOf(id)?.metrics.cpuPercent ?? 0;
+    const busyness = (running + queued) / maxTasks;
+    return { id, name, isOnline: presence.isOnline(id), draining: draining === 1, busyness, cpuPercent };
+  });
+  matches.sort((a, b) => Number(b.isOnline) - Number(a.isOnline) || byName(a.name, b.name));
+  const targets = choice.one ? matches.toSorted(byAvailability).slice(0, 1) : matches;
+
+  const swamped = targets.find(({ id }) => workloadOf(id).queued >= LIMITS.queuedTasksPerServer);
+  if (swamped) {
+    const message = `${swamped.name} has ${LIMITS.queuedTasksPerServer} tasks queued. Wait, or cancel some.`;
+    throw new ApiError(429, 'QUEUE_FULL', message);
+  }
+  return targets;
+}
+
+function matching<Row extends { id: string; name: string; labels: string }>(
+  rows: Row[],
+  choice: Choice,
+): Row[] {
+  const { on, one, serverIds } = choice;
+  if (serverIds) {
+    const left = rows.filter(({ id }) => serverIds.has(id));
+    if (left.length === 0) throw noMatch('The servers of that run have been removed.');
+    return left;
+  }
+  if (rows.length === 0) throw noMatch('There are no servers yet. Add one with: drover servers token');
+  if (on === undefined) {
+    if (rows.length === 1 || one) return rows;
+    const message = `There are ${rows.length} servers. Say which, with --on: a name, a glob, a label or "all".`;
+    throw new ApiError(400, 'SELECTOR_REQUIRED', message);
+  }
+  const selector = parseSelector(on);
+  const names = new Set(rows.map(({ name }) => name));
+  const unknown = selector.names.find((name) => !names.has(name));
+  if (unknown)
+    throw noMatch(`No server matches "${unknown}": none has that name. List them with: drover servers`);
+  const found = rows.filter(({ name, labels }) => selector.matches({ name, labels: JSON.parse(labels) }));
+  if (found.length === 0) throw noMatch(`No server matches "${on}". See their labels with: drover servers`);
+  return found;
+}
+
+function byAvailability(a: Target, b: Target): number {
+  return (
+    Number(a.draining) - Number(b.draining) ||
+    Number(b.isOnline) - Number(a.isOnline) ||
+    a.busyness - b.busyness ||
+    a.cpuPercent - b.cpuPercent
+  );
+}
+
+function noMatch(message: string): ApiError {
+  return new ApiError(422, 'NO_MATCHING_SERVER', message);
+}

@@ -1,0 +1,61 @@
+import type { Updateable } from 'kysely';
+import { groupBy, inGroups } from '../db/in-groups.ts';
+import type { Db, Tables, TaskRow } from '../db/schema.ts';
+
+export type TaskRef = Pick<TaskRow, 'id' | 'runId' | 'serverId'>;
+export type TaskChange = Updateable<Tables['tasks']>;
+
+/** One transaction of the ledger, and what it has changed so far. */
+export class Turn {
+  readonly now = Date.now();
+  /** Runs whose rollout must be looked at before this turn commits. */
+  readonly runsToAdvance = new Set<string>();
+  /** Servers that may be able to start something. */
+  readonly serversToFeed = new Set<string>();
+  /** The new revision of each run that has changed. */
+  readonly revisions = new Map<string, number>();
+  readonly effects: (() => void)[] = [];
+
+  constructor(readonly tx: Db) {}
+
+  /** Nothing may be said to an agent or a client before it is on the disk. */
+  afterCommit(effect: () => void): void {
+    this.effects.push(effect);
+  }
+
+  /** Marks a run as changed, and returns the revision for this turn's changes. */
+  async touch(runId: string): Promise<number> {
+    const known = this.revisions.get(runId);
+    if (known !== undefined) return known;
+    const { revision } = await this.tx
+      .updateTable('runs')
+      .set((eb) => ({ revision: eb('revision', '+', 1) }))
+      .where('id', '=', runId)
+      .returning('revision')
+      .executeTakeFirstOrThrow();
+    this.revisions.set(runId, revision);
+    return revision;
+  }
+
+  /** Every change to a task goes through here, so that viewers, its rollout and its server's queue all follow. */
+  async updateTasks(tasks: readonly TaskRef[], change: TaskChange): Promise<void> {
+    for (const [runId, ofRun] of groupBy(tasks, (task) => task.runId)) {
+      const revision = await this.touch(runId);
+      for (const ids of inGroups(ofRun.map(({ id }) => id))) {
+        await this.tx
+          .updateTable('tasks')
+          .set({ ...change, revision })
+          .where('id', 'in', ids)
+          .execute();
+      }
+      if (change.status) this.runsToAdvance.add(runId);
+    }
+    const mayFreeOrFill = change.admittedAt !== undefined || (change.status && change.status !== 'running');
+    if (mayFreeOrFill) for (const { serverId } of tasks) this.serversToFeed.add(serverId);
+  }
+
+  /** Ends tasks on the hub's own word. */
+  endTasks(tasks: readonly TaskRef[], ending: Pick<TaskRow, 'status' | 'reason'>): Promise<void> {
+    return this.updateTasks(tasks, { ...ending, awaited: 0, finishedAt: this.now });
+  }
+}
