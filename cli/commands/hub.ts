@@ -1,0 +1,150 @@
+import { join } from 'node:path';
+import { type Command, Option } from 'commander';
+import type { Listen } from '../../hub/addresses.ts';
+import type { Hub } from '../../hub/main.ts';
+import { ADMIN_TOKEN_FILE, isLoopback, parseHubUrl } from '../../shared/hub-address.ts';
+import { shellQuote } from '../../shared/shell-quote.ts';
+import { parseDuration, parseSize, SECOND } from '../../shared/units.ts';
+import { VERSION } from '../../shared/version.ts';
+import { hubFolder } from '../folders.ts';
+import { howToCall } from '../own-name.ts';
+import { examples, flagValue } from '../program.ts';
+import { paint } from '../view/style.ts';
+
+const STOP_DEADLINE_MS = 30 * SECOND;
+
+interface HubFlags {
+  data?: string;
+  listen: Listen;
+  publicUrl?: string;
+  agent: boolean;
+  tlsCert?: string;
+  tlsKey?: string;
+  tlsCa?: string;
+  insecureHttp?: boolean;
+  retentionAge: number;
+  retentionSize: number;
+  lostAfter: number;
+  logLevel: string;
+}
+
+export function addHubCommand(program: Command, agentBundle: string): void {
+  program
+    .command('hub')
+    .description('start the hub, with this machine as a server')
+    .option('--data <dir>', 'where it keeps everything (default: ~/.drover/hub)')
+    .addOption(
+      withDefault('--listen <host:port>', 'off loopback it serves TLS', parseListen, '127.0.0.1:8080'),
+    )
+    .option('--public-url <url>', 'the address that servers reach it at', flagValue(parseHubUrl))
+    .option('--no-agent', 'do not make this machine a server')
+    .option('--tls-cert <file>', 'your certificate, with its chain; without one, the hub issues its own')
+    .option('--tls-key <file>', "that certificate's key")
+    .option('--tls-ca <file>', 'the authority for servers to trust, if yours is a private one')
+    .option('--insecure-http', 'serve plain HTTP off loopback')
+    .addOption(
+      withDefault(
+        '--retention-age <duration>',
+        'delete runs this long after they end',
+        positive(parseDuration),
+        '90d',
+      ),
+    )
+    .addOption(
+      withDefault(
+        '--retention-size <size>',
+        'delete the oldest runs beyond this much output',
+        positive(parseSize),
+        '10GB',
+      ),
+    )
+    .addOption(
+      withDefault(
+        '--lost-after <duration>',
+        'call a task lost when its server is away this long',
+        positive(parseDuration),
+        '1h',
+      ),
+    )
+    .addOption(new Option('--log-level <level>').choices(['debug', 'info', 'warn', 'error']).default('info'))
+    .addHelpText(
+      'after',
+      examples(
+        'drover hub',
+        'drover hub --listen 0.0.0.0:8080',
+        'drover hub --listen 0.0.0.0:443 --tls-cert fullchain.pem --tls-key privkey.pem',
+        'drover hub --public-url https://ops.example.com    # behind a proxy on this machine',
+      ),
+    )
+    .action((flags: HubFlags) => serve(flags, agentBundle));
+}
+
+async function serve(flags: HubFlags, agentBundle: string): Promise<void> {
+  const { startHub } = await import('../../hub/main.ts');
+  const dataDir = hubFolder(flags.data);
+  const starting = startHub({
+    dataDir,
+    agentBundle,
+    listen: flags.listen,
+    publicUrl: flags.publicUrl,
+    withAgent: flags.agent,
+    tls: { cert: flags.tlsCert, key: flags.tlsKey, ca: flags.tlsCa },
+    insecureHttp: flags.insecureHttp ?? false,
+    retention: { maxAgeMs: flags.retentionAge, maxBytes: flags.retentionSize },
+    lostAfterMs: flags.lostAfter,
+    logLevel: flags.logLevel,
+  });
+  const stopRequested = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  const hub = await starting;
+  process.stdout.write(welcome(hub, dataDir, flags));
+  await stopRequested;
+  // All that was acknowledged is on the disk, so cutting a slow stop short loses nothing.
+  setTimeout(() => process.exit(1), STOP_DEADLINE_MS);
+  await hub.stop();
+  process.exit(0);
+}
+
+function welcome({ publicAddress: { url }, localServer }: Hub, dataDir: string, flags: HubFlags): string {
+  const drover = howToCall();
+  const next = [
+    dataDir !== hubFolder(undefined) && `export DROVER_DATA=${shellQuote(dataDir)}`,
+    localServer && `${drover} run --on ${localServer} -- uptime`,
+    `${drover} servers token    # prints the line that adds a server`,
+  ];
+  const lines = [
+    '',
+    `Drover ${VERSION} is running at ${paint(process.stdout, 'bold', url)}`,
+    `Its data is in ${dataDir}, and the API's token in ${join(dataDir, ADMIN_TOKEN_FILE)}`,
+    flags.agent && !localServer && "This machine's own agent has not connected. The log says why.",
+    isLoopback(new URL(url).hostname) &&
+      'Only this machine can reach it. For other servers, add --listen 0.0.0.0:8080',
+    '',
+    'Next, in another terminal:',
+    ...next.map((line) => line && `  ${line}`),
+    '',
+  ];
+  return lines.flatMap((line) => (typeof line === 'string' ? `${line}\n` : [])).join('');
+}
+
+function withDefault<Value>(
+  flags: string,
+  description: string,
+  parse: (text: string) => Value,
+  text: string,
+): Option {
+  return new Option(flags, description).argParser(flagValue(parse)).default(parse(text), text);
+}
+
+function positive(parse: (text: string) => number): (text: string) => number {
+  return (text) => {
+    if (parse(text) <= 0) throw new Error('It must be more than 0.');
+    return parse(text);
+  };
+}
+
+function parseListen(text: string): Listen {
+  const [, bracketed, plain, port] = /^(?:\[([\da-fA-F:.]+)\]|([\w.-]*)):(\d{1,5})$/.exec(text) ?? [];
+  if (!port || Number(port) > 65_535)
+    throw new Error('Write it as HOST:PORT, such as 127.0.0.1:8080 or 0.0.0.0:8080.');
+  return { host: bracketed ?? (plain || '0.0.0.0'), port: Number(port) };
+}

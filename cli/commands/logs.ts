@@ -1,0 +1,81 @@
+import { once } from 'node:events';
+import { type Command, Option } from 'commander';
+import type { OutputEvent } from '../../shared/api/output.ts';
+import type { Run } from '../../shared/api/runs.ts';
+import { isFinal } from '../../shared/statuses.ts';
+import { type ClientFlags, connect, withClientFlags } from '../client/connection.ts';
+import { path } from '../client/hub-client.ts';
+import { runEvents } from '../client/run-events.ts';
+import { examples } from '../program.ts';
+import { OutputPrinter } from '../view/output-printer.ts';
+
+interface LogsFlags extends ClientFlags {
+  server?: string;
+  follow?: boolean;
+  raw?: boolean;
+  stream?: 'stdout' | 'stderr';
+  timestamps?: boolean;
+}
+
+export function addLogsCommand(program: Command): void {
+  const command = program
+    .command('logs <id>')
+    .description("print a run's output")
+    .option('--server <name>', "only this server's")
+    .option('-f, --follow', 'keep printing until the run ends')
+    .option('--raw', 'the very bytes, with escape codes and every redraw of a progress line')
+    .addOption(new Option('--stream <stream>', 'only this stream').choices(['stdout', 'stderr']))
+    .option('-t, --timestamps', 'put the time before each line')
+    .addHelpText(
+      'after',
+      examples(
+        'drover logs RUN --follow',
+        'drover logs RUN --server db-1 --raw > dump.sql',
+        'drover logs RUN --stream stderr -t',
+      ),
+    );
+  withClientFlags(command).action(logs);
+}
+
+async function logs(id: string, flags: LogsFlags): Promise<void> {
+  const hub = connect(flags);
+  const { tasks } = await hub.call<Run>(path`/runs/${id}`);
+  const names = tasks.length > 1 && !flags.server ? tasks.map(({ server }) => server) : undefined;
+  const printer = flags.json
+    ? new JsonPrinter()
+    : new OutputPrinter({
+        clean: !flags.raw,
+        names,
+        timestamps: flags.timestamps,
+        gapsTo: flags.stream ?? 'stdout',
+      });
+
+  for await (const { event, data } of runEvents(hub, id, {
+    server: flags.server,
+    follow: flags.follow ?? false,
+  })) {
+    if (event === 'output' && (!flags.stream || data.stream === flags.stream || data.stream === 'gap')) {
+      await printer.print(data, Buffer.from(data.data ?? '', 'base64'));
+    } else if (event === 'tasks') {
+      for (const task of data) if (isFinal(task.status)) await printer.finish(task.id);
+    } else if (event === 'warning') {
+      process.stderr.write(`drover: ${data.message}\n`);
+    }
+  }
+  await printer.finish();
+}
+
+/** The API's output events as one array, written as they come. */
+class JsonPrinter {
+  private separator = '[';
+
+  async print(event: OutputEvent): Promise<void> {
+    const isFlowing = process.stdout.write(`${this.separator}\n${JSON.stringify(event)}`);
+    this.separator = ',';
+    if (!isFlowing) await once(process.stdout, 'drain');
+  }
+
+  async finish(taskId?: string): Promise<void> {
+    if (!taskId) process.stdout.write(this.separator === '[' ? '[]\n' : '\n]\n');
+  }
+}

@@ -1,0 +1,75 @@
+import type { Command } from 'commander';
+import type { Run, RunPlan, RunRequestInput } from '../../shared/api/runs.ts';
+import { errorMessage } from '../../shared/errors.ts';
+import { plural } from '../../shared/units.ts';
+import { type ClientFlags, connect, withClientFlags } from '../client/connection.ts';
+import { NO_RESULT } from '../exit-code.ts';
+import { followRun } from '../follow-run.ts';
+import { examples, Failure, keyValues } from '../program.ts';
+import { formatTable, show } from '../view/table.ts';
+
+type RunFlags = ClientFlags &
+  Omit<RunRequestInput, 'command'> & { detach?: boolean; idempotencyKey?: string };
+
+export function addRunCommand(program: Command): void {
+  const command = program
+    .command('run')
+    .description('run a command on one server or many')
+    .usage('[options] -- COMMAND...')
+    .argument('[command...]', 'as with ssh, the words after -- are joined and given to the shell')
+    .option('--on <selector>', 'which servers: web-1, "web-*", role=web,env!=prod, "zone in (a,b)", all')
+    .option('--one', 'only the least loaded of them')
+    .option('--batch <N|N%>', 'how many work at once (default: all)')
+    .option('--max-failures <N|N%>', 'after one more failure than this, start nothing new')
+    .option('--timeout <duration>', 'stop the command after this long, such as 30s or 1h')
+    .option('--offline-timeout <duration>', 'how long to wait for a server that is offline (default: 1m)')
+    .option('--max-output <size>', 'how much output to keep of each task, up to 2GB (default: 10MB)')
+    .option('--dir <dir>', "the working directory (default: the user's home)")
+    .option('--user <user>', 'the user to run as (default: the one that the agent runs as)')
+    .option('--shell <shell>', 'the shell (default: bash, else sh)')
+    .option('--env <KEY=VALUE>', 'set a variable; may be repeated', keyValues)
+    .option('--tty', 'give the command a terminal')
+    .option('--detach', "print the run's id and return at once")
+    .option('--dry-run', 'list the targets, and run nothing')
+    .option('--idempotency-key <key>', 'if a run was started with this key, show that one and start no other')
+    .addHelpText(
+      'after',
+      examples(
+        'drover run -- uptime',
+        "drover run --on role=web --batch 25% --max-failures 1 -- 'apt-get -y upgrade'",
+        "drover run --on 'db-*' --one --user postgres --timeout 10m -- vacuumdb --all",
+        'drover run --on all --dry-run -- reboot',
+      ),
+    );
+  withClientFlags(command).action((words: string[], flags: RunFlags) =>
+    run(words, flags).catch((error) => {
+      throw new Failure(errorMessage(error), NO_RESULT);
+    }),
+  );
+}
+
+async function run(words: string[], flags: RunFlags): Promise<void> {
+  const dashes = process.argv.indexOf('--');
+  if (words.length === 0 || dashes < 0 || process.argv.length - dashes - 1 !== words.length) {
+    throw new Error(
+      `Put the whole command after --, like this: drover run -- ${words.join(' ') || 'uptime'}`,
+    );
+  }
+  const { url, token, ca, data, json, detach, idempotencyKey, ...options } = flags;
+  const hub = connect({ url, token, ca, data });
+  const body: RunRequestInput = { ...options, command: words.join(' ') };
+  if (body.dryRun)
+    return show({ json }, await hub.call<RunPlan>('/runs', { method: 'POST', body }), describePlan);
+  await followRun(hub, await hub.postOnce<Run>('/runs', body, idempotencyKey), { json, detach });
+}
+
+function describePlan({ targets, batch, maxFailures }: RunPlan): string {
+  const rows = targets.map(({ server, status, draining }) => [
+    server,
+    draining ? 'draining: would be skipped' : status,
+  ]);
+  const window = batch < targets.length ? `, ${batch} at a time` : '';
+  const budget = maxFailures === null ? '' : `, tolerating ${plural(maxFailures, 'failure')}`;
+  const table = formatTable(process.stdout, ['SERVER', 'STATUS'], rows);
+  return `${table}Would run on ${plural(targets.length, 'server')}${window}${budget}. Nothing was run.`;
+}

@@ -1,0 +1,139 @@
+import type { Run, Task } from '../shared/api/runs.ts';
+import { errorMessage } from '../shared/errors.ts';
+import { splitCap } from '../shared/limits.ts';
+import { printable } from '../shared/output/clean.ts';
+import { isFinal } from '../shared/statuses.ts';
+import { formatSize } from '../shared/units.ts';
+import { type HubClient, path } from './client/hub-client.ts';
+import { runEvents } from './client/run-events.ts';
+import { exitCodeOf, INTERRUPTED } from './exit-code.ts';
+import { askAboutInterrupt } from './view/interrupt.ts';
+import { OutputPrinter } from './view/output-printer.ts';
+import { Progress } from './view/progress.ts';
+import { paint } from './view/style.ts';
+import { Fingerprints, formatSummary } from './view/summary.ts';
+import { show } from './view/table.ts';
+
+export interface FollowFlags {
+  json?: boolean;
+  detach?: boolean;
+}
+
+/** Shows a run that was just started until it ends, and sets the exit code from its result. */
+export async function followRun(hub: HubClient, started: Run, flags: FollowFlags): Promise<void> {
+  if (flags.detach) return show(flags, started, ({ id }) => id);
+  const follower = new Follower(hub, started, !flags.json);
+  const run = await follower.untilEnd();
+  process.exitCode = exitCodeOf(run);
+  const [task] = run.tasks;
+  if (flags.json) {
+    show(flags, run, () => '');
+  } else if (run.tasks.length > 1) {
+    process.stderr.write(`\n${formatSummary(process.stderr, run, follower.outputs)}`);
+  } else if (task?.reason && !(task.status === 'failed' && task.exitCode)) {
+    process.stderr.write(`drover: ${task.server}: ${task.status}. ${printable(task.reason)}\n`);
+  }
+}
+
+class Follower {
+  readonly outputs = new Fingerprints();
+  private readonly tasks: Map<string, Task>;
+  private readonly isWide: boolean;
+  private readonly progress: Progress;
+  private readonly printer: OutputPrinter;
+  private readonly ended = new AbortController();
+  /** Output waits while the user is being asked. */
+  private question: Promise<void> | undefined;
+  private lastRemark = '';
+
+  constructor(
+    private readonly hub: HubClient,
+    private readonly run: Run,
+    private readonly withOutput: boolean,
+  ) {
+    this.tasks = new Map(run.tasks.map((task) => [task.id, task]));
+    this.isWide = run.tasks.length > 1;
+    this.progress = new Progress(this.tasks);
+    this.printer = new OutputPrinter({
+      clean: this.isWide,
+      names: this.isWide ? run.tasks.map(({ server }) => server) : undefined,
+      gapsTo: 'stderr',
+      beforeWrite: () => this.progress.clear(),
+    });
+  }
+
+  async untilEnd(): Promise<Run> {
+    const onInterrupt = (): void => {
+      this.question ??= this.ask().finally(() => {
+        this.question = undefined;
+      });
+    };
+    process.on('SIGINT', onInterrupt);
+    if (this.isWide) this.progress.start();
+    try {
+      return await this.consume();
+    } finally {
+      process.off('SIGINT', onInterrupt);
+      this.ended.abort();
+      await this.question;
+      this.progress.stop();
+    }
+  }
+
+  private async consume(): Promise<Run> {
+    const { headBytes } = splitCap(this.run.maxOutputBytes);
+    for await (const { event, data } of runEvents(this.hub, this.run.id, { output: this.withOutput })) {
+      if (event === 'output') {
+        await this.question;
+        const bytes = Buffer.from(data.data ?? '', 'base64');
+        if (this.isWide && process.stderr.isTTY) this.outputs.add(data.taskId, data.stream, bytes);
+        await this.printer.print(data, bytes);
+      } else if (event === 'tasks') {
+        for (const task of data) {
+          this.tasks.set(task.id, task);
+          if (isFinal(task.status)) await this.printer.finish(task.id);
+          else if (task.outputBytes >= headBytes)
+            this.remark(`Output is past ${formatSize(headBytes)}. Its end follows when the command ends.`);
+          else if (task.reason && !this.isWide) this.remark(`${task.server}: ${task.reason}`);
+        }
+      } else if (event === 'connection') {
+        this.remark(data.isUp ? 'The hub is back.' : 'Lost the hub. The run carries on; reconnecting.');
+      } else if (event === 'warning') {
+        this.say(data.message);
+      } else if (event === 'end') {
+        return { ...data, tasks: [...this.tasks.values()] };
+      }
+    }
+    throw new Error('The run stopped being reported before it ended.');
+  }
+
+  private async ask(): Promise<void> {
+    const { id } = this.run;
+    this.progress.stop();
+    const choice = await askAboutInterrupt(id, this.ended.signal);
+    if (choice === 'detach') {
+      this.say(
+        `Run ${id} carries on. Follow it with "drover logs ${id} -f", or stop it with "drover runs cancel ${id}".`,
+      );
+      process.exit(INTERRUPTED);
+    }
+    if (choice === 'cancel') {
+      await this.hub.call(path`/runs/${id}/cancel`, { method: 'POST' }).then(
+        () => this.say('Cancelling.'),
+        (error) => this.say(`The run was not cancelled. ${errorMessage(error)}`),
+      );
+    }
+    if (this.isWide) this.progress.start();
+  }
+
+  /** For a person who is watching. In a pipe, stderr is the command's own. */
+  private remark(text: string): void {
+    if (process.stderr.isTTY && text !== this.lastRemark && !this.question) this.say(text);
+    this.lastRemark = text;
+  }
+
+  private say(text: string): void {
+    this.progress.clear();
+    process.stderr.write(`${paint(process.stderr, 'dim', `drover: ${printable(text)}`)}\n`);
+  }
+}
