@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['{shared,hub,agent,cli}/**/*.test.ts', 'test/e2e/**/*.test.ts'],
+    setupFiles: ['test/support/seed.ts'],
+    // Generous, since a test waits for events and a slow machine only makes them late.
+    testTimeout: 180_000,
+    hookTimeout: 60_000,
+    // Most of the time goes to waiting for other processes.
+    maxWorkers: 3,
+  },
+});
