@@ -31,6 +31,7 @@ export class KeptTask {
   private resultState: 'unwritten' | 'written' | 'synced' = 'unwritten';
   private tailIsSaved = true;
   private isSyncing = false;
+  private acknowledgedBefore = 0;
 
   constructor(
     readonly id: string,
@@ -79,12 +80,15 @@ export class KeptTask {
     this.execution?.output.hold(hubIsListening && this.spool.isFull && !this.stopRequest);
   }
 
-  /** Called every second, so a power cut costs at most about that much of what the hub does not have. */
+  /** Called every second. What the hub is not taking is synced, so that a power cut does not cost it. */
   checkpoint(): void {
     this.spool.retryDisk();
     this.saveTail();
     this.saveResult();
-    if (this.isSyncing) return;
+    // Output that is flowing to the hub's disk would only be slowed by going to ours as well.
+    const isFlowing = this.spool.acknowledged > this.acknowledgedBefore;
+    this.acknowledgedBefore = this.spool.acknowledged;
+    if (this.isSyncing || isFlowing) return;
     const paths = this.spool.takeUnsynced();
     if (this.resultState === 'written') {
       paths.push(this.context.journal.path(this.id, 'result'));

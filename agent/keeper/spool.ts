@@ -38,6 +38,7 @@ interface Chunk {
 export class Spool {
   /** The offset after the last byte. */
   end = 0;
+  acknowledged = 0;
   /** Sent, and not acknowledged. */
   inFlightBytes = 0;
   memoryBytes = 0;
@@ -104,6 +105,7 @@ export class Spool {
   }
 
   acknowledge(offset: number): void {
+    this.acknowledged = offset;
     const firstKept = this.chunks.findIndex((chunk) => chunk.offset + chunk.dataSize > offset);
     for (const chunk of this.chunks.splice(0, firstKept < 0 ? this.chunks.length : firstKept)) {
       if (Buffer.isBuffer(chunk.place)) this.memoryBytes -= chunk.length;
