@@ -8,6 +8,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 60_000,
     // Most of the time goes to waiting for other processes.
-    maxWorkers: 3,
+    maxWorkers: 2,
+    maxConcurrency: 4,
   },
 });

@@ -60,7 +60,8 @@ function parseLabelTerm(term: string): Test {
     [];
   const values = operand.split(',').map((value) => value.trim());
   const isPresence = operand === '*' && operator.includes('=');
-  if (!LABEL_KEY.test(key) || !(isPresence || values.every((value) => LABEL_VALUE.test(value)))) {
+  const hasHole = operator.endsWith('in') && values.includes('');
+  if (hasHole || !LABEL_KEY.test(key) || !(isPresence || values.every((value) => LABEL_VALUE.test(value)))) {
     throw new Error(
       `"${term}" is not a selector term. Write a name (web-1), a glob (web-*), key=value, key!=value, ` +
         'key in (a,b), key notin (a,b), key=* or !key, and join terms with commas.',
