@@ -3,8 +3,9 @@ import type { TaskSpec } from '../../shared/link/messages.ts';
 import type { OutputRecord } from '../../shared/output/records.ts';
 import { Descendants } from '../processes/descendants.ts';
 import { pidOf } from '../processes/identity.ts';
-import type { Exit, Launch } from '../processes/launcher.ts';
+import type { Launch } from '../processes/launcher.ts';
 import { UsageSampler } from '../processes/usage.ts';
+import type { Exit } from '../processes/waiting-shell.ts';
 import { notStarted, type Outcome, outcomeOf, type Stop, timedOut } from './outcome.ts';
 import { OutputReader } from './output-reader.ts';
 

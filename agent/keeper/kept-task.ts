@@ -109,7 +109,7 @@ export class KeptTask {
       return { status: 'lost', reason: 'It was delivered twice. It was not started a second time.' };
     }
     if (this.stopRequest) {
-      launch.abort();
+      void launch.abort();
       return this.stopRequest;
     }
     journal.write(this.id, 'start', {
@@ -133,7 +133,7 @@ export class KeptTask {
     const [synced, prepared] = await Promise.allSettled([journal.sync(), launcher.prepare(this.id, spec)]);
     if (prepared.status === 'rejected') throw prepared.reason;
     if (synced.status === 'fulfilled') return prepared.value;
-    prepared.value.abort();
+    void prepared.value.abort();
     throw synced.reason;
   }
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { SECOND } from '../../shared/units.ts';
 import { removeQuietly } from '../files.ts';
 import { logToStderr } from '../log.ts';
-import { findOwnCgroup } from '../processes/cgroup.ts';
+import { claimCgroupPrefix } from '../processes/cgroup.ts';
 import { isAlive, ownIdentity } from '../processes/identity.ts';
 import { Launcher } from '../processes/launcher.ts';
 import { PipeSupply } from '../processes/pipes.ts';
@@ -35,7 +35,7 @@ export async function runKeeper(build: string): Promise<void> {
   const identity = ownIdentity();
   removeKeeperFiles((owner) => !isAlive(owner));
   const pipes = new PipeSupply(join(KEEPERS_FOLDER, identity));
-  const launcher = new Launcher(pipes, await findOwnCgroup());
+  const launcher = new Launcher(pipes, await claimCgroupPrefix(identity));
   const journal = new Journal(JOURNAL_FOLDER);
 
   let agent: Socket | undefined;
@@ -49,8 +49,13 @@ export async function runKeeper(build: string): Promise<void> {
     if (keeper.isRunningTasks) return;
     const isUnneeded = !agent && (keeper.isAtRest || !existsSync(socketPath(identity)));
     if (!isStopping && !isUnneeded) return;
-    removeKeeperFiles((owner) => owner === identity);
-    process.exit(0);
+    // From here on no agent can reach this keeper, so no task can slip in while it tidies up.
+    server.close();
+    agent?.removeAllListeners('data');
+    void launcher.close().finally(() => {
+      removeKeeperFiles((owner) => owner === identity);
+      process.exit(0);
+    });
   };
   // An idle keeper has no timer at all.
   const keepCheckpointing = (): void => {
@@ -95,8 +100,7 @@ export async function runKeeper(build: string): Promise<void> {
   await once(server.listen(socketPath(identity)), 'listening');
   closeSync(READY_FD);
   setTimeout(exitIfDone, FIRST_CONTACT_MS);
-  // So that the first task finds its pipes ready. If this fails, that task reports why.
-  await pipes.refill().catch(() => {});
+  launcher.keepSpare();
 }
 
 function removeKeeperFiles(isGone: (owner: string) => boolean): void {

@@ -1,7 +1,7 @@
 import { errorMessage, isDiskFull } from '../../shared/errors.ts';
 import { MAX_REASON_LENGTH, type TaskResult } from '../../shared/link/messages.ts';
 import { formatDuration } from '../../shared/units.ts';
-import type { Exit } from '../processes/launcher.ts';
+import type { Exit } from '../processes/waiting-shell.ts';
 
 export type Outcome = Omit<TaskResult, 'outputBytes' | 'droppedBytes'>;
 

@@ -1,13 +1,14 @@
 import { constants, readdirSync } from 'node:fs';
-import { access, mkdir, rmdir, writeFile } from 'node:fs/promises';
+import { access, mkdir, readdir, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { readIfPresent } from '../files.ts';
+import { type Identity, isAlive } from './identity.ts';
 
 /**
  * The folder of this process's own cgroup (version 2), if it may make cgroups under it.
  * No controller is ever enabled there: with one, systemd could not start the agent in it again.
  */
-export async function findOwnCgroup(): Promise<string | undefined> {
+async function findOwnCgroup(): Promise<string | undefined> {
   const path = /^0::(\/.*)$/m.exec(readIfPresent('/proc/self/cgroup') ?? '')?.[1];
   const mount = /^\S+ (\S+) cgroup2 /m.exec(readIfPresent('/proc/self/mounts') ?? '')?.[1];
   if (!path || !mount) return undefined;
@@ -16,6 +17,17 @@ export async function findOwnCgroup(): Promise<string | undefined> {
     () => folder,
     () => undefined,
   );
+}
+
+/** Removes the empty cgroups that killed keepers left, and returns how the names of this keeper's begin. */
+export async function claimCgroupPrefix(keeper: Identity): Promise<string | undefined> {
+  const folder = await findOwnCgroup();
+  if (!folder) return undefined;
+  for (const name of await readdir(folder)) {
+    const owner = /^drover-(.+)\.\d+$/.exec(name)?.[1];
+    if (owner && !isAlive(owner)) await rmdir(join(folder, name)).catch(() => {});
+  }
+  return join(folder, `drover-${keeper}`);
 }
 
 /** The processes of one task. Unlike a process group, it cannot be left by forking or `setsid`. */

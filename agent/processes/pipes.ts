@@ -47,7 +47,7 @@ export class PipeSupply {
     }
   }
 
-  refill(): Promise<void> {
+  private refill(): Promise<void> {
     this.refilling ??= this.makeBatch().finally(() => {
       this.refilling = undefined;
     });
