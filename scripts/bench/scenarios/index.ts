@@ -1,0 +1,14 @@
+import { fleetScenario } from './fleet.ts';
+import { idleScenario } from './idle.ts';
+import { latencyScenario } from './latency.ts';
+import { outputScenario } from './output.ts';
+import type { Scenario } from './scenario.ts';
+
+export const SCENARIOS: Scenario[] = [fleetScenario, latencyScenario, outputScenario, idleScenario];
+
+export function findScenario(wanted: string): Scenario {
+  const found = SCENARIOS.find(({ name }) => name === wanted);
+  if (found) return found;
+  const names = SCENARIOS.map(({ name }) => name).join(', ');
+  throw new Error(`There is no scenario "${wanted}". Choose from: ${names}.`);
+}
