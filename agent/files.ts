@@ -2,6 +2,7 @@ import {
   accessSync,
   closeSync,
   constants,
+  existsSync,
   fsyncSync,
   openSync,
   readFileSync,
@@ -57,6 +58,8 @@ export function findProgram(name: string, searchPath: string): string | undefine
   const candidates = name.includes('/') ? [name] : searchPath.split(':').map((folder) => join(folder, name));
   return candidates.find((path) => {
     try {
+      // Most candidates are missing, and an exception for each would be slow.
+      if (!existsSync(path)) return false;
       accessSync(path, constants.X_OK);
       return statSync(path).isFile();
     } catch {

@@ -3,4 +3,4 @@ if (Number.parseInt(process.versions.node, 10) < 20) {
   console.error(`drover: Node.js 20 or later is needed, and this is ${process.versions.node}.`);
   process.exit(1);
 }
-import('../dist/drover.js');
+require('../dist/drover.cjs');

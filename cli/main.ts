@@ -1,4 +1,4 @@
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { VERSION } from '../shared/version.ts';
 import { addAgentCommands } from './commands/agent.ts';
 import { addHubCommand } from './commands/hub.ts';
@@ -8,7 +8,7 @@ import { addRunsCommands } from './commands/runs.ts';
 import { addServersCommands } from './commands/servers.ts';
 import { examples, Program, runProgram } from './program.ts';
 
-const agentBundle = fileURLToPath(new URL('drover-agent.cjs', import.meta.url));
+const agentBundle = join(__dirname, 'drover-agent.cjs');
 
 const program = new Program('drover')
   .description('Run commands across a fleet of servers, and never lose one.')
@@ -31,4 +31,4 @@ addRunsCommands(program);
 addLogsCommand(program);
 addAgentCommands(program, agentBundle);
 
-await runProgram(program);
+void runProgram(program);

@@ -17,31 +17,32 @@ const common = {
   write: false,
 };
 
-/** The libraries that the agent's bundle contains. Their licences ask that their notices go with it. */
+/** The libraries inside the CLI and the agent. Their licences ask that their notices go with them. */
 const notices = ['commander', 'ws', 'zod'].map(
   (name) => `/*! ${name}\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}*/`,
 );
 
+/** @type {import('esbuild').BuildOptions} */
+const selfContained = {
+  // CommonJS in one file starts several times faster than modules do.
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+  minifyWhitespace: true,
+  lineLimit: 160,
+  footer: { js: notices.join('\n') },
+  // Optional native add-ons of ws.
+  external: ['bufferutil', 'utf-8-validate'],
+  plugins: [
+    {
+      name: 'hub-apart',
+      setup: (bundler) => bundler.onResolve({ filter: /\/hub\/main\.ts$/ }, () => ({ path: './hub.js', external: true })),
+    },
+  ],
+};
+
 const results = await Promise.all([
-  // Split, so that a client command loads none of the hub.
-  build({
-    ...common,
-    entryPoints: { drover: 'cli/main.ts' },
-    format: 'esm',
-    splitting: true,
-    packages: 'external',
-  }),
-  build({
-    ...common,
-    entryPoints: { 'drover-agent': 'cli/agent-bundle.ts' },
-    format: 'cjs',
-    outExtension: { '.js': '.cjs' },
-    // Optional native add-ons of ws.
-    external: ['bufferutil', 'utf-8-validate'],
-    minifyWhitespace: true,
-    lineLimit: 160,
-    footer: { js: notices.join('\n') },
-  }),
+  build({ ...selfContained, ...common, entryPoints: { drover: 'cli/main.ts', 'drover-agent': 'cli/agent-bundle.ts' } }),
+  build({ ...common, entryPoints: { hub: 'hub/main.ts' }, format: 'esm', splitting: true, packages: 'external' }),
 ]);
 
 // Each file is replaced in one step, since a hub or an agent may be running from this folder.

@@ -100,7 +100,7 @@ export async function runKeeper(build: string): Promise<void> {
   await once(server.listen(socketPath(identity)), 'listening');
   closeSync(READY_FD);
   setTimeout(exitIfDone, FIRST_CONTACT_MS);
-  launcher.keepSpare();
+  launcher.keepSpares();
 }
 
 function removeKeeperFiles(isGone: (owner: string) => boolean): void {

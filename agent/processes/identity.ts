@@ -4,6 +4,8 @@ import { readProcess } from './process-table.ts';
 /** `PID-START-BOOT`. It names one process for good, where a pid alone is given out again. */
 export type Identity = string;
 
+let thisBoot: string | undefined;
+
 export function identityOf(pid: number): Identity | undefined {
   const start = readProcess(pid)?.start;
   return start === undefined ? undefined : `${pid}-${start}-${bootId()}`;
@@ -29,5 +31,6 @@ export function isFromThisBoot(identity: Identity): boolean {
 
 /** Where the kernel has no boot id, the start time of process 1 changes at each boot just as well. */
 function bootId(): string {
-  return readIfPresent('/proc/sys/kernel/random/boot_id')?.slice(0, 8) ?? readProcess(1)?.start ?? '0';
+  thisBoot ??= readIfPresent('/proc/sys/kernel/random/boot_id')?.slice(0, 8) ?? readProcess(1)?.start ?? '0';
+  return thisBoot;
 }

@@ -7,8 +7,9 @@ import type { PipeSupply } from './pipes.ts';
 import { CollectedCpu } from './usage.ts';
 import { startWaitingShell, type WaitingShell } from './waiting-shell.ts';
 
-/** Long enough for a short task to be over, so that making the next shell does not hold it up. */
-const SPARE_DELAY_MS = 50;
+const SPARES = 2;
+/** Making a shell must not hold up the task that has just taken one. It is urgent only when none is left. */
+const REFILL_AFTER_MS = { noneLeft: 30, someLeft: 1000 };
 
 /** A process that is ready to become the task, and has run none of it yet. */
 export interface Launch extends Omit<WaitingShell, 'become'> {
@@ -16,14 +17,14 @@ export interface Launch extends Omit<WaitingShell, 'become'> {
 }
 
 /**
- * Gets a task ready to start. One shell of the agent's own user is always kept waiting, since moving a
+ * Gets a task ready to start. Shells of the agent's own user are kept waiting, since moving a
  * process into a cgroup can take the kernel 15 ms, which is more than all the rest of a short task.
  */
 export class Launcher {
   private readonly own = ownAccount();
   private readonly userSwitch = new UserSwitch();
   private readonly collectedCpu = new CollectedCpu();
-  private spare: Promise<WaitingShell | undefined> | undefined;
+  private readonly spares: Promise<WaitingShell | undefined>[] = [];
   private spareTimer: NodeJS.Timeout | undefined;
   private cgroupsMade = 0;
 
@@ -41,20 +42,26 @@ export class Launcher {
   }
 
   /** If this fails, the next task starts its own shell, and reports why it cannot. */
-  keepSpare(): void {
-    this.spareTimer = undefined;
-    this.spare ??= this.startShell(undefined).catch(() => undefined);
+  keepSpares(): void {
+    if (this.spares.length >= SPARES) return;
+    this.spares.push(this.startShell(undefined).catch(() => undefined));
+    this.refillLater();
   }
 
   async close(): Promise<void> {
     clearTimeout(this.spareTimer);
-    await (await this.spare)?.abort();
+    await Promise.all(this.spares.map(async (spare) => (await spare)?.abort()));
+  }
+
+  private refillLater(): void {
+    clearTimeout(this.spareTimer);
+    const delay = this.spares.length > 0 ? REFILL_AFTER_MS.someLeft : REFILL_AFTER_MS.noneLeft;
+    this.spareTimer = setTimeout(() => this.keepSpares(), delay);
   }
 
   private async takeSpare(): Promise<WaitingShell | undefined> {
-    const { spare } = this;
-    this.spare = undefined;
-    this.spareTimer ??= setTimeout(() => this.keepSpare(), SPARE_DELAY_MS);
+    const spare = this.spares.shift();
+    this.refillLater();
     const shell = await spare;
     if (!shell || isAlive(shell.leader)) return shell;
     void shell.abort();
