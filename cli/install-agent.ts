@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { requireCredentials } from '../agent/credentials.ts';
+import { readCredentials, requireCredentials } from '../agent/credentials.ts';
 import { runningAgent } from '../agent/lock.ts';
 import {
   copyBundle,
@@ -19,8 +20,10 @@ import { type RegisterFlags, registerAgent } from './register-agent.ts';
 const SERVICE_FOLDER = '/var/lib/drover-agent';
 const START_DEADLINE_MS = 20 * SECOND;
 
-export async function install(dataDir: string, bundle: string): Promise<void> {
+export async function install(given: string | undefined, bundle: string): Promise<void> {
   requireSystemd();
+  const hasJoinedByLine = !given && !readCredentials(agentFolder(given)) && readCredentials(SERVICE_FOLDER);
+  const dataDir = hasJoinedByLine ? SERVICE_FOLDER : agentFolder(given);
   requireCredentials(dataDir);
   copyBundle(bundle, dataDir);
   if (runningAgent(dataDir) !== servicePid()) await stopAgent(dataDir);
@@ -32,6 +35,7 @@ export async function install(dataDir: string, bundle: string): Promise<void> {
 
 export function uninstall(): void {
   requireSystemd();
+  if (!existsSync(UNIT_PATH)) throw new Error(`The service ${SERVICE_NAME} is not installed.`);
   uninstallService();
   console.log(`Removed the service ${SERVICE_NAME}. Tasks that are running finish by themselves.`);
 }
@@ -48,6 +52,8 @@ export async function join(
   } catch (error) {
     if (!(error instanceof HubRefusal) || error.code !== 'ALREADY_REGISTERED') throw error;
     console.log(`${error.message} Upgrading its agent.`);
+    if (flags.name || flags.label)
+      console.log('Its name and labels stay. Change them on the hub, with "drover servers".');
   }
   if (isService) return install(dataDir, bundle);
 

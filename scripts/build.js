@@ -35,14 +35,25 @@ const selfContained = {
   plugins: [
     {
       name: 'hub-apart',
-      setup: (bundler) => bundler.onResolve({ filter: /\/hub\/main\.ts$/ }, () => ({ path: './hub.js', external: true })),
+      setup: (bundler) =>
+        bundler.onResolve({ filter: /\/hub\/main\.ts$/ }, () => ({ path: './hub.js', external: true })),
     },
   ],
 };
 
 const results = await Promise.all([
-  build({ ...selfContained, ...common, entryPoints: { drover: 'cli/main.ts', 'drover-agent': 'cli/agent-bundle.ts' } }),
-  build({ ...common, entryPoints: { hub: 'hub/main.ts' }, format: 'esm', splitting: true, packages: 'external' }),
+  build({
+    ...selfContained,
+    ...common,
+    entryPoints: { drover: 'cli/main.ts', 'drover-agent': 'cli/agent-bundle.ts' },
+  }),
+  build({
+    ...common,
+    entryPoints: { hub: 'hub/main.ts' },
+    format: 'esm',
+    splitting: true,
+    packages: 'external',
+  }),
 ]);
 
 // Each file is replaced in one step, since a hub or an agent may be running from this folder.

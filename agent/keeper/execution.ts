@@ -1,4 +1,4 @@
-import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { TaskSpec } from '../../shared/link/messages.ts';
 import type { OutputRecord } from '../../shared/output/records.ts';
 import { Descendants } from '../processes/descendants.ts';
@@ -8,6 +8,9 @@ import { UsageSampler } from '../processes/usage.ts';
 import type { Exit } from '../processes/waiting-shell.ts';
 import { notStarted, type Outcome, outcomeOf, type Stop, timedOut } from './outcome.ts';
 import { OutputReader } from './output-reader.ts';
+
+/** A shutdown sends TERM to task and keeper together, and the task's end may be noticed first. */
+const SHUTDOWN_NOTICE_MS = 250;
 
 const STILL_RUNNING: Exit = { code: null, signal: null, cpuMs: undefined };
 
@@ -20,6 +23,7 @@ export class Execution {
   private stopping: { why: Stop; survivors: Promise<number> } | undefined;
   private giveUpWaiting: ((exit: Exit) => void) | undefined;
   private hasExited = false;
+  private lateStop: Stop | undefined;
 
   constructor(
     taskId: string,
@@ -34,6 +38,7 @@ export class Execution {
 
   /** A command that has already ended keeps its own result. */
   stop(why: Stop): void {
+    if (this.hasExited && why.status === 'lost') this.lateStop = why;
     if (this.stopping || this.hasExited) return;
     // A task that is blocked on its output could not finish its own clean-up.
     this.output.hold(false);
@@ -49,7 +54,6 @@ export class Execution {
   private async run(): Promise<Outcome> {
     const { launch, spec } = this;
     const { timeoutMs } = spec;
-    const refusal = text(launch.refusal).catch(() => '');
     const usage = new UsageSampler(pidOf(launch.leader), () => this.descendants.sample());
     const timer = timeoutMs ? setTimeout(() => this.stop(timedOut(timeoutMs)), timeoutMs) : undefined;
     launch.go();
@@ -64,12 +68,15 @@ export class Execution {
     const survivors = (await this.stopping?.survivors) ?? 0;
     const durationMs = this.elapsedMs();
     await this.output.finish();
+    const wasTerminated = !this.stopping && (exit.signal === 'SIGTERM' || exit.code === 143);
+    if (wasTerminated) await sleep(SHUTDOWN_NOTICE_MS);
+    const stop = wasTerminated ? this.lateStop : this.stopping?.why;
     const cpuMs = launch.cgroup?.cpuMs() ?? Math.max(exit.cpuMs ?? 0, usage.cpuMs);
-    void launch.cgroup?.remove();
+    launch.retire();
 
-    const refused = exit.code === 1 && (await refusal);
+    const refused = exit.code === 1 && (await launch.refusal);
     if (refused) return notStarted(refused);
     const peakMemoryBytes = usage.peakMemoryBytes || undefined;
-    return { ...outcomeOf(exit, this.stopping?.why, survivors), durationMs, cpuMs, peakMemoryBytes };
+    return { ...outcomeOf(exit, stop, survivors), durationMs, cpuMs, peakMemoryBytes };
   }
 }

@@ -8,6 +8,9 @@ import { recoverTask } from './recovery.ts';
 /** How much output may be on its way to the hub's disk, for all tasks together. */
 const WINDOW_BYTES = 8 * MB;
 
+/** A short task's start is reported together with its result, which wakes agent and hub once and not twice. */
+const START_NEWS_MS = 100;
+
 /** What the hub has been told of a task since it last asked. */
 interface Progress {
   started: boolean;
@@ -19,9 +22,10 @@ export class Keeper {
   private readonly tasks = new Map<string, KeptTask>();
   /** The tasks that the hub is listening to. */
   private readonly reporting = new Map<KeptTask, Progress>();
-  /** Those that the hub gave up while they were running. */
+  /** Those that the hub has released. Each is forgotten once it has ended. */
   private readonly unwanted = new Set<KeptTask>();
   private readonly context: TaskContext;
+  private startNews: NodeJS.Timeout | undefined;
 
   constructor(
     parts: Omit<TaskContext, 'onChange'>,
@@ -64,10 +68,14 @@ export class Keeper {
   pause(): void {
     for (const task of this.reporting.keys()) task.spool.rewind();
     this.reporting.clear();
-    this.report();
+    this.checkpoint();
   }
 
+  /** Called every second. What need not hold up a task's report is done here. */
   checkpoint(): void {
+    for (const task of this.unwanted) {
+      if (task.result) this.forget(task);
+    }
     for (const task of this.tasks.values()) task.checkpoint();
     this.report();
   }
@@ -103,26 +111,31 @@ export class Keeper {
     }
   }
 
+  private reportStarts(): void {
+    this.startNews = undefined;
+    this.report();
+  }
+
   /** For each task the order is: started, output, ended. */
   private report(): void {
-    for (const task of this.tasks.values()) task.regulate(this.reporting.has(task));
+    for (const task of this.tasks.values()) {
+      if (!this.unwanted.has(task) || !task.result) task.regulate(this.reporting.has(task));
+    }
     for (const [task, told] of this.reporting) {
       if (told.started || task.startedAt === undefined) continue;
+      const ageMs = Math.round(performance.now() - task.startedAt);
+      if (ageMs < START_NEWS_MS && !task.result && !task.spool.hasUnsent) {
+        this.startNews ??= setTimeout(() => this.reportStarts(), START_NEWS_MS);
+        continue;
+      }
       told.started = true;
-      this.send({
-        type: 'task.started',
-        taskId: task.id,
-        ageMs: Math.round(performance.now() - task.startedAt),
-      });
+      this.send({ type: 'task.started', taskId: task.id, ageMs });
     }
     this.sendOutput();
     for (const [task, told] of this.reporting) {
       if (told.ended || !task.result || task.spool.hasUnsent) continue;
       told.ended = true;
       this.send({ type: 'task.ended', taskId: task.id, result: task.result });
-    }
-    for (const task of this.unwanted) {
-      if (task.result) this.forget(task);
     }
   }
 

@@ -61,7 +61,6 @@ export class KeptTask {
   end(result: TaskResult): void {
     this.result = result;
     this.context.onChange();
-    this.saveResult();
   }
 
   /** The result is in the journal already. */
@@ -75,6 +74,8 @@ export class KeptTask {
    * one that is not: then output is dropped, and the gap is marked.
    */
   regulate(hubIsListening: boolean): void {
+    // A result that the hub is taking right now need not touch the disk.
+    if (!hubIsListening) this.saveResult();
     if (this.result) return;
     this.cap?.release();
     this.execution?.output.hold(hubIsListening && this.spool.isFull && !this.stopRequest);

@@ -49,6 +49,7 @@ export async function runKeeper(build: string): Promise<void> {
     if (keeper.isRunningTasks) return;
     const isUnneeded = !agent && (keeper.isAtRest || !existsSync(socketPath(identity)));
     if (!isStopping && !isUnneeded) return;
+    keeper.pause();
     // From here on no agent can reach this keeper, so no task can slip in while it tidies up.
     server.close();
     agent?.removeAllListeners('data');

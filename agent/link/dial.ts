@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import { type ClientOptions, WebSocket } from 'ws';
 import { describeConnectionError } from '../../shared/errors.ts';
 import { isLoopback } from '../../shared/hub-address.ts';
@@ -20,6 +21,8 @@ const MAX_REFUSAL_BYTES = 4 * KB;
 export interface Connection {
   socket: WebSocket;
   codec: FrameCodec;
+  /** What the WebSocket runs over. */
+  transport: Socket;
 }
 
 /** The hub said no. `hubTime` is set only if it signed its answer. */
@@ -59,7 +62,7 @@ export function dial({ hub, serverId, secret }: Credentials, now: number): Promi
       if (!keys) return fail(new Error("it could not prove that it knows this agent's secret"));
       socket.once('open', () => {
         clearTimeout(deadline);
-        resolve({ socket, codec: new FrameCodec(keys) });
+        resolve({ socket, codec: new FrameCodec(keys), transport: response.socket });
       });
     });
     socket.on('unexpected-response', async (_request, response) => {

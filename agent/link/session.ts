@@ -23,7 +23,7 @@ export interface SessionParts {
 }
 
 /** Serves one connection, and resolves to the reason why it ended. */
-export function runSession({ socket, codec }: Connection, parts: SessionParts): Promise<Error> {
+export function runSession({ socket, codec, transport }: Connection, parts: SessionParts): Promise<Error> {
   const { keepers } = parts;
   return new Promise((resolve) => {
     let isOver = false;
@@ -43,7 +43,12 @@ export function runSession({ socket, codec }: Connection, parts: SessionParts): 
         end(new Error(errorMessage(error)));
       }
     };
-    const send = (message: ToHub): void => socket.send(codec.seal(encodeMessage(message)));
+    const send = (message: ToHub): void => {
+      // Messages of one turn leave in one write.
+      transport.cork();
+      socket.send(codec.seal(encodeMessage(message)));
+      process.nextTick(() => transport.uncork());
+    };
     const obey = (message: ToAgent): void => {
       if (message.type === 'welcome') parts.onWelcome(message.name);
       else if (message.type === 'goodbye') end(new Refused(message));

@@ -52,8 +52,11 @@ const BECOME_USER_WITH_NODE = `
   process.initgroups(name, Number(gid));
   process.setgid(Number(gid));
   process.setuid(Number(uid));
+  // Signals are for the task. This process only passes on how it ended.
+  const signals = ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGPIPE'];
+  for (const name of signals) process.on(name, () => {});
   const { status, signal } = require('child_process').spawnSync(program, args, { stdio: [0, 1, 2, 3] });
-  if (signal) process.kill(process.pid, signal);
+  if (signal) process.removeAllListeners(signal).kill(process.pid, signal);
   process.exit(status ?? 1);`;
 
 /** Builds the words that go before a command to run it as another user. Node's `uid` option loses the groups. */

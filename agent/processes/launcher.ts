@@ -8,12 +8,15 @@ import { CollectedCpu } from './usage.ts';
 import { startWaitingShell, type WaitingShell } from './waiting-shell.ts';
 
 const SPARES = 2;
+const TIDY_AFTER_MS = 1000;
 /** Making a shell must not hold up the task that has just taken one. It is urgent only when none is left. */
 const REFILL_AFTER_MS = { noneLeft: 30, someLeft: 1000 };
 
 /** A process that is ready to become the task, and has run none of it yet. */
 export interface Launch extends Omit<WaitingShell, 'become'> {
   go(): void;
+  /** The task is over, and its cgroup can go. */
+  retire(): void;
 }
 
 /**
@@ -27,6 +30,7 @@ export class Launcher {
   private readonly spares: Promise<WaitingShell | undefined>[] = [];
   private spareTimer: NodeJS.Timeout | undefined;
   private cgroupsMade = 0;
+  private readonly retired: Cgroup[] = [];
 
   /** `cgroupPrefix` begins the folder of each cgroup. Without it, tasks get none. */
   constructor(
@@ -38,7 +42,7 @@ export class Launcher {
     const other = await this.otherAccount(spec.user);
     const script = launchScript(taskId, spec, other ?? this.own);
     const shell = (other ? undefined : await this.takeSpare()) ?? (await this.startShell(other));
-    return { ...shell, go: () => shell.become(script) };
+    return { ...shell, go: () => shell.become(script), retire: () => this.retire(shell) };
   }
 
   /** If this fails, the next task starts its own shell, and reports why it cannot. */
@@ -50,7 +54,15 @@ export class Launcher {
 
   async close(): Promise<void> {
     clearTimeout(this.spareTimer);
-    await Promise.all(this.spares.map(async (spare) => (await spare)?.abort()));
+    await Promise.all([this.tidy(), ...this.spares.map(async (spare) => (await spare)?.abort())]);
+  }
+
+  private retire({ cgroup }: WaitingShell): void {
+    if (cgroup && this.retired.push(cgroup) === 1) setTimeout(() => void this.tidy(), TIDY_AFTER_MS);
+  }
+
+  private async tidy(): Promise<void> {
+    await Promise.all(this.retired.splice(0).map((cgroup) => cgroup.remove()));
   }
 
   private refillLater(): void {

@@ -1,6 +1,6 @@
 import { collectedCpuMs, type ProcessInfo, readMemory } from './process-table.ts';
 
-const FIRST_SAMPLE_MS = 25;
+const FIRST_SAMPLE_MS = 50;
 const LONGEST_INTERVAL_MS = 1000;
 
 /** Node does not report a child's resource usage, so a task's processes are sampled, often at first. */

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { type Account, STANDARD_PATH } from './accounts.ts';
 import type { Cgroup } from './cgroup.ts';
 import { type Identity, identityOf } from './identity.ts';
@@ -23,8 +24,8 @@ export interface WaitingShell {
   cgroup: Cgroup | undefined;
   stdout: Socket;
   stderr: Socket;
-  /** Says why the task could not start, or ends empty. */
-  refusal: Socket;
+  /** Why the task could not start. Empty if it did. */
+  refusal: Promise<string>;
   exited: Promise<Exit>;
   become(script: string): void;
   abort(): Promise<void>;
@@ -76,16 +77,17 @@ async function spawnShell(
   });
   const leader = identityOf(pid);
   if (!leader) throw new Error(`${program} ended as soon as it was started`);
-  const streams = { stdout: stdout.reader, stderr: stderr.reader, refusal: child.stdio[3] as Socket };
   return {
-    ...streams,
+    stdout: stdout.reader,
+    stderr: stderr.reader,
+    refusal: text(child.stdio[3] as Socket).catch(() => ''),
     leader,
     cgroup: (await cgroup?.create(pid)) ? cgroup : undefined,
     exited,
     become: (script) => void stdin.end(script),
     async abort() {
       child.kill('SIGKILL');
-      for (const stream of Object.values(streams)) stream.destroy();
+      for (const { reader } of [stdout, stderr]) reader.destroy();
       await exited;
       await cgroup?.remove();
     },

@@ -54,9 +54,7 @@ export function addAgentCommands(program: Command, bundle: string): void {
     .command('install')
     .description('make the agent a systemd service, and start it; run it again to upgrade')
     .option(...DATA_FLAG)
-    .action(async (flags: AgentFlags) =>
-      (await import('../install-agent.ts')).install(agentFolder(flags.data), bundle),
-    );
+    .action(async (flags: AgentFlags) => (await import('../install-agent.ts')).install(flags.data, bundle));
 
   agent
     .command('uninstall')

@@ -21,6 +21,7 @@ export class Installer {
   line(hubUrl: string, token: string): string {
     const steps = [
       'set -e; U=$1 T=$2; shift 2; D=$(mktemp -d); trap "rm -rf \\"$D\\"" EXIT',
+      'echo 2>/dev/null >"$D/i" || { echo "Cannot write in $D. Is the disk full?" >&2; exit 1; }',
       ...(token.includes('.')
         ? [
             // biome-ignore lint/suspicious/noTemplateCurlyInString: the shell expands this
