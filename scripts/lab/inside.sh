@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# The first process in the lab's own namespaces, started by run.sh. No route leads out of them.
+set -euo pipefail
+(($$ == 1)) || { echo "Start the lab with: npm run test:lab" >&2 && exit 1; }
+
+echo $$ >"$LAB_CGROUP/cgroup.procs"
+ip link set lo up
+
+# This hides the machine's own systemd from the tests, and holds every file that they make.
+mount -t tmpfs -o mode=755 lab /run
+export TMPDIR=/run/lab
+mkdir -m 1777 "$TMPDIR"
+# The first `ip netns add` mounts this folder, which is not safe for several to do at once.
+ip netns add first
+ip netns delete first
+
+# Not by exec: the first process must collect the orphans, and Node would leave them as zombies.
+node_modules/.bin/vitest run --config vitest.lab.config.ts "$@" &
+wait $!

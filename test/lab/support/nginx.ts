@@ -1,0 +1,63 @@
+import type { HubAddress } from '../../../shared/hub-address.ts';
+import { HUB_PORT } from './lab.ts';
+import type { WholeServer } from './whole-server.ts';
+
+const REQUEST_LOG = '/var/log/nginx/requests.log';
+
+/** Real nginx, in front of a hub on the same host's loopback. */
+export class Nginx {
+  private constructor(
+    private readonly server: WholeServer,
+    readonly address: HubAddress,
+  ) {}
+
+  /** With `tls`, its certificate comes from a private authority. `path` has no trailing slash. */
+  static async start(server: WholeServer, { tls, path }: { tls: boolean; path: string }): Promise<Nginx> {
+    const { address } = server.host;
+    const ca = tls ? await issueCertificate(server) : undefined;
+    server.writeFile(
+      '/etc/nginx/conf.d/drover.conf',
+      site(`${address}:${tls ? '443 ssl' : '80'}`, tls, path),
+    );
+    await server.sh('rm /etc/nginx/sites-enabled/default && systemctl start nginx');
+    return new Nginx(server, { url: `${tls ? 'https' : 'http'}://${address}${path}`, ca });
+  }
+
+  /** How long each request that has ended took, in seconds, of those whose path ends so. */
+  async durations(ending: string): Promise<number[]> {
+    const entries = (await this.server.sh(`cat ${REQUEST_LOG}`)).split('\n').map((line) => line.split(' '));
+    return entries.filter(([path]) => path?.endsWith(ending)).map(([, seconds]) => Number(seconds));
+  }
+}
+
+/** Buffering is left on, as it is in most people's settings. */
+function site(listen: string, tls: boolean, path: string): string {
+  return `
+map $http_upgrade $connection_upgrade { default upgrade; '' close; }
+log_format durations '$uri $request_time';
+server {
+  listen ${listen};
+  ${tls ? 'ssl_certificate /etc/nginx/site.pem; ssl_certificate_key /etc/nginx/site.key;' : ''}
+  access_log ${REQUEST_LOG} durations;
+  location ${path}/ {
+    proxy_pass http://127.0.0.1:${HUB_PORT}/;
+    proxy_http_version 1.1;
+    proxy_set_header Upgrade $http_upgrade;
+    proxy_set_header Connection $connection_upgrade;
+    proxy_read_timeout 60s;
+  }
+}
+`;
+}
+
+/** Resolves to the authority's certificate. */
+function issueCertificate(server: WholeServer): Promise<string> {
+  const request = 'openssl req -x509 -days 2 -nodes -newkey ec -pkeyopt ec_paramgen_curve:prime256v1';
+  return server.sh(`
+    set -e
+    cd /etc/nginx
+    ${request} -subj /CN=authority -keyout ca.key -out ca.pem
+    ${request} -subj /CN=site -keyout site.key -out site.pem -CA ca.pem -CAkey ca.key \\
+      -addext basicConstraints=CA:FALSE -addext subjectAltName=IP:${server.host.address}
+    cat ca.pem`);
+}
