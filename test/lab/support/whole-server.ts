@@ -14,7 +14,7 @@ const LOGIN = ['HOME=/root', 'PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr
 
 /** Shows nspawn a machine with cgroup version 2 alone, as present-day servers are, whatever this one has. */
 const IN_CGROUP = `echo $$ >"$0/cgroup.procs" &&
-  exec unshare --cgroup --mount sh -c 'umount -R /sys/fs/cgroup && mount -t cgroup2 lab /sys/fs/cgroup && exec "$@"' - "$@"`;
+  mount --bind "$(stat --format=%m "$0")" /sys/fs/cgroup && exec "$@"`;
 
 /** A booted Debian with real systemd. Its disk is a layer over the image, and lasts through its reboots. */
 export class WholeServer {
@@ -53,7 +53,7 @@ export class WholeServer {
       ...['--resolv-conf=off', '--timezone=off', '--link-journal=no'],
     ];
     const env = { PATH: process.env.PATH, SYSTEMD_NSPAWN_UNIFIED_HIERARCHY: '1' };
-    const container = new Process(nspawn, { env, prefix: ['sh', '-c', IN_CGROUP, cgroup] });
+    const container = new Process(nspawn, { env, prefix: ['unshare', '--mount', 'sh', '-c', IN_CGROUP, cgroup] });
     this.container = container;
 
     await until(async () => {
