@@ -3,7 +3,7 @@
 set -euo pipefail
 
 # What every lab server has. A change here, or anywhere in this file, makes a new image.
-PACKAGES=(systemd systemd-sysv dbus curl procps nginx-light)
+PACKAGES=(systemd systemd-sysv dbus curl openssl procps nginx-light)
 # Installed, but started only by a test that wants them.
 DISABLED_UNITS=(nginx.service)
 
@@ -54,7 +54,7 @@ mkdir -p "$cache"
 exec 9>"$cache/lock"
 flock 9
 if [[ ! -d $image ]]; then
-  echo "Building the lab's server in $image. This takes about two minutes, once." >&2
+  echo "Building the lab's server in $image. This takes a minute or two, once." >&2
   trap 'tail -n 30 "$cache/build.log" >&2; echo "The build failed. See $cache/build.log" >&2' EXIT
   (build) >"$cache/build.log" 2>&1
   trap - EXIT

@@ -9,7 +9,7 @@ import { Nginx } from './support/nginx.ts';
 
 test.concurrent.for([
   { how: 'plain HTTP', tls: false, path: '' },
-  { how: 'TLS from a private authority, under a sub-path', tls: true, path: '/ops' },
+  { how: 'private TLS, under a sub-path', tls: true, path: '/ops' },
 ])("agent and viewer outlast nginx's 60 s read timeout: $how", async (site, { lab, expect }) => {
   const [front, server] = await Promise.all([lab.bootServer(lab.hubHost), lab.bootServer()]);
   const nginx = await Nginx.start(front, site);

@@ -53,7 +53,10 @@ export class WholeServer {
       ...['--resolv-conf=off', '--timezone=off', '--link-journal=no'],
     ];
     const env = { PATH: process.env.PATH, SYSTEMD_NSPAWN_UNIFIED_HIERARCHY: '1' };
-    const container = new Process(nspawn, { env, prefix: ['unshare', '--mount', 'sh', '-c', IN_CGROUP, cgroup] });
+    const container = new Process(nspawn, {
+      env,
+      prefix: ['unshare', '--mount', 'sh', '-c', IN_CGROUP, cgroup],
+    });
     this.container = container;
 
     await until(async () => {
