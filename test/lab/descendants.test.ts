@@ -22,15 +22,20 @@ describe('an agent that runs as root, with a cgroup for each task', () => {
   const lab = sharedLab(async (lab) => {
     server = await lab.startWithServer('web-1');
   });
+  /** The cgroups that Drover made, apart from those in which a spare shell waits for the next task. */
   const taskCgroups = (): Promise<string> =>
-    server.sh('find /sys/fs/cgroup -type d -name "drover-*" ! -name drover-agent.service');
+    server.sh(`
+      for cgroup in $(find /sys/fs/cgroup -type d -name 'drover-*' ! -name drover-agent.service); do
+        [ "$(ps -o args= -p "$(paste -sd, $cgroup/cgroup.procs)")" = '/bin/sh -s' ] || echo $cgroup
+      done`);
 
   test('cancel kills a descendant that left the session, the environment and the process tree', async () => {
     const run = await lab.submit({ command: "(setsid env -i sh -c 'sleep 301 &' &) &>/dev/null; sleep 300" });
     const pid = await until(() => pidsOf(server, 'sleep 301'));
     await until(async () => (await server.sh(`ps -o ppid= -p ${pid}`)).trim() === '1');
     expect(await server.sh(`cat /proc/${pid}/environ`)).not.toContain('DROVER');
-    expect(await taskCgroups()).toContain(`drover-${run.tasks[0]?.id}`);
+    const cgroup = (await server.sh(`cut -d: -f3 /proc/${pid}/cgroup | tail -n 1`)).trim();
+    expect(await taskCgroups()).toContain(`/sys/fs/cgroup${cgroup}\n`);
 
     expect((await cancel(lab, run)).status).toBe('cancelled');
 
