@@ -19,6 +19,15 @@ export const LIMITS = {
   waitSeconds: 3600,
   joinTokenTtlMs: 365 * DAY,
   joinTokenUses: 100_000,
+  /** Anything shorter turns up in ordinary output, and masking it there would give it away. */
+  minSecretBytes: 4,
+  secretBytes: 64 * KB,
+  secretsPerRun: 64,
+  secretBytesPerTask: 256 * KB,
+  minPasswordLength: 10,
+  maxPasswordLength: 1024,
+  apiKeyTtlMs: 3650 * DAY,
+  apiKeysPerOwner: 200,
 } as const;
 
 export const DEFAULTS = {
@@ -27,6 +36,7 @@ export const DEFAULTS = {
   tasksPerServer: 16,
   joinTokenTtlMs: HOUR,
   pageSize: 50,
+  apiKeyTtlMs: 90 * DAY,
 } as const;
 
 /** How long a task's processes have between TERM and KILL. */

@@ -25,6 +25,9 @@ test.each([
   ['all,role=db', 'db.1'],
   ['zone=*', 'web-1 web-2'],
   ['!zone', 'db.1'],
+  ['all,!web-1', 'web-2 db.1'],
+  ['!web-*', 'db.1'],
+  ['name!=db.1', 'web-1 web-2'],
   ['example.com/disk=', 'db.1'],
   ['constructor=*', ''],
 ])('%j selects %j', (text, names) => {
@@ -48,7 +51,7 @@ test.each([
   'zone in ()',
   'zone in (a',
   'zone notin (a,)',
-  '!web-*',
+  '!',
   'role=w*',
   'a b',
 ])('%j is refused', (text) => expect(() => parseSelector(text)).toThrow(/selector/));

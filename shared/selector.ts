@@ -25,6 +25,7 @@ export function parseSelector(text: string): Selector {
   const tests: Test[] = [];
   for (const term of splitTerms(text)) {
     if (term === 'all') globs.push('*');
+    else if (/^! *[\w./*?-]+$/.test(term)) tests.push(exclusion(term.slice(1).trim()));
     else if (!NAME_PATTERN.test(term)) tests.push(parseLabelTerm(term));
     else if (/[*?]/.test(term)) globs.push(term);
     else names.add(term);
@@ -51,24 +52,29 @@ function splitTerms(text: string): string[] {
   return terms;
 }
 
+/** In Kubernetes `!word` is about a label, and here a bare word is a name. Leaving out both is never the riskier reading. */
+function exclusion(word: string): Test {
+  return ({ name, labels }) => !Object.hasOwn(labels, word) && !matchesGlob(word, name);
+}
+
 function parseLabelTerm(term: string): Test {
   const compact = term.replace(/\s+/g, ' ');
   const [, key = '', operator = '', operand = ''] =
-    /^([^ =!]+) ?(==|!=|=) ?(.*)$/.exec(compact) ??
-    /^([^ ]+) (in|notin) ?\((.+)\)$/.exec(compact) ??
-    /^!(?: )?(.+)()()$/.exec(compact) ??
-    [];
+    /^([^ =!]+) ?(==|!=|=) ?(.*)$/.exec(compact) ?? /^([^ ]+) (in|notin) ?\((.+)\)$/.exec(compact) ?? [];
   const values = operand.split(',').map((value) => value.trim());
   const isPresence = operand === '*' && operator.includes('=');
   const hasHole = operator.endsWith('in') && values.includes('');
   if (hasHole || !LABEL_KEY.test(key) || !(isPresence || values.every((value) => LABEL_VALUE.test(value)))) {
     throw new Error(
       `"${term}" is not a selector term. Write a name (web-1), a glob (web-*), key=value, key!=value, ` +
-        'key in (a,b), key notin (a,b), key=* or !key, and join terms with commas.',
+        'key in (a,b), key notin (a,b), key=*, !key or !name, and join terms with commas.',
     );
   }
-  const has: Test = ({ labels }) =>
-    Object.hasOwn(labels, key) && (isPresence || !operator || values.includes(labels[key] ?? ''));
+  const has: Test = ({ name, labels }) => {
+    // Without this, `name!=db-1` would be true of db-1.
+    const value = Object.hasOwn(labels, key) ? labels[key] : key === 'name' ? name : undefined;
+    return value !== undefined && (isPresence || values.includes(value));
+  };
   return ['=', '==', 'in'].includes(operator) ? has : (server) => !has(server);
 }
 

@@ -2,10 +2,36 @@
 import { z } from 'zod';
 import { errorMessage } from '../errors.ts';
 import { DEFAULTS, LIMITS } from '../limits.ts';
+import { ENV_NAME, PROJECT_NAME, RESERVED_VARIABLE } from '../names.ts';
 import { parseSelector } from '../selector.ts';
 import { formatDuration, formatSize, parseDuration, parseSize } from '../units.ts';
 
 export const timeSchema = z.iso.datetime();
+
+/** Parses to milliseconds since 1970. */
+export const instantSchema = z.iso.datetime({ offset: true }).transform(Date.parse);
+
+export const projectNameSchema = z
+  .string()
+  .regex(PROJECT_NAME, "A project's name is up to 63 small letters, digits, dashes and underscores.");
+
+/** The name of a secret or a parameter, which becomes that of a variable. */
+export const variableNameSchema = z
+  .string()
+  .max(128)
+  .regex(ENV_NAME, 'A name is letters, digits and underscores, and does not start with a digit.')
+  .refine(
+    (name) => !RESERVED_VARIABLE.test(name),
+    'That variable decides which code runs, so it cannot be set this way.',
+  );
+
+export function oneLine(maxLength: number) {
+  return z
+    .string()
+    .trim()
+    .max(maxLength)
+    .regex(/^\P{Cc}*$/u, 'It cannot contain control characters.');
+}
 
 export const errorSchema = z
   .object({ error: z.object({ code: z.string(), message: z.string() }) })

@@ -1,16 +1,20 @@
 import { z } from 'zod';
-import { DEFAULTS, LIMITS } from '../limits.ts';
-import { ENV_NAME } from '../names.ts';
+import { LIMITS } from '../limits.ts';
+import { ENV_NAME, OS_USER } from '../names.ts';
 import { STATUSES } from '../statuses.ts';
 import { KB, SECOND } from '../units.ts';
 import {
   dictionary,
   duration,
+  flagSchema,
+  instantSchema,
   pageQuerySchema,
   processText,
+  projectNameSchema,
   selectorSchema,
   size,
   timeSchema,
+  variableNameSchema,
 } from './fields.ts';
 
 const statusSchema = z.enum(STATUSES).meta({ id: 'Status' });
@@ -24,37 +28,66 @@ function share(min: number) {
     .refine((text) => /^(\d{1,9}|\d{1,2}%|100%)$/.test(text) && Number.parseInt(text, 10) >= min, message);
 }
 
+/** How to run something. A command gives these in its request, and a job in its definition. */
+export const runOptions = {
+  on: selectorSchema.optional().describe('May be left out while there is one server.'),
+  one: z.boolean().optional().describe('Only the least loaded match.'),
+  batch: share(1).optional().describe('How many servers work at once. Default: all.'),
+  maxFailures: share(0).optional().describe('After one more failure than this, nothing new starts.'),
+  timeout: duration(1, LIMITS.timeoutMs).optional(),
+  offlineTimeout: duration(0, LIMITS.offlineTimeoutMs)
+    .optional()
+    .describe('How long to wait for a target that is offline. Default: 1m.'),
+  maxOutput: size(LIMITS.minOutputBytes, LIMITS.maxOutputBytes).optional().describe('Default: 10MB.'),
+  dir: processText(4 * KB)
+    .min(1)
+    .optional(),
+  user: z.string().regex(OS_USER, "It is not a user's name or number.").optional(),
+  env: dictionary(
+    ENV_NAME,
+    "a variable's name is letters, digits and underscores, and does not start with a digit.",
+    processText(LIMITS.envValueBytes),
+    LIMITS.envCount,
+  ).optional(),
+  secrets: z
+    .array(variableNameSchema)
+    .max(LIMITS.secretsPerRun)
+    .optional()
+    .describe('The names of secrets to give it.'),
+  tty: z.boolean().optional(),
+};
+
+export const parameterValueSchema = z.union([processText(LIMITS.envValueBytes), z.number(), z.boolean()]);
+
+const WITH_A_JOB = ['job', 'params', 'on', 'project', 'dryRun'];
+
 export const runRequestSchema = z
   .strictObject({
-    command: processText(LIMITS.commandBytes).refine((text) => text.trim() !== '', 'It is empty.'),
-    on: selectorSchema.optional().describe('May be left out while there is one server.'),
-    one: z.boolean().default(false).describe('Only the least loaded match.'),
-    batch: share(1).optional().describe('How many servers work at once. Default: all.'),
-    maxFailures: share(0).optional().describe('After one more failure than this, nothing new starts.'),
-    timeout: duration(1, LIMITS.timeoutMs).optional(),
-    offlineTimeout: duration(0, LIMITS.offlineTimeoutMs)
-      .prefault(DEFAULTS.offlineTimeoutMs / SECOND)
-      .describe('How long to wait for a target that is offline.'),
-    maxOutput: size(LIMITS.minOutputBytes, LIMITS.maxOutputBytes).prefault(DEFAULTS.maxOutputBytes),
-    dir: processText(4 * KB)
-      .min(1)
-      .optional(),
-    user: z
-      .string()
-      .regex(/^\w[\w.@$-]{0,63}$/, "It is not a user's name or number.")
+    project: projectNameSchema.optional().describe("Default: `default`, or an API key's own."),
+    command: processText(LIMITS.commandBytes)
+      .refine((text) => text.trim() !== '', 'It is empty.')
       .optional(),
     shell: z
       .string()
       .regex(/^[\w/][\w./+-]{0,255}$/, 'Give the name or path of a shell, without arguments.')
       .optional(),
-    env: dictionary(
-      ENV_NAME,
-      "a variable's name is letters, digits and underscores, and does not start with a digit.",
-      processText(LIMITS.envValueBytes),
-      LIMITS.envCount,
-    ).default({}),
-    tty: z.boolean().default(false),
-    dryRun: z.boolean().default(false).describe('Answer with the plan, and run nothing.'),
+    ...runOptions,
+    job: z
+      .string()
+      .max(128)
+      .optional()
+      .describe('In place of `command` and its options. Only `on` can be overridden.'),
+    params: z.record(z.string().max(128), parameterValueSchema).optional(),
+    dryRun: z.boolean().optional().describe('Answer with the plan, and run nothing.'),
+  })
+  .superRefine((request, context) => {
+    const refuse = (field: string, message: string): void =>
+      context.addIssue({ code: 'custom', path: [field], message });
+    if (request.job !== undefined) {
+      const extra = Object.keys(request).find((field) => !WITH_A_JOB.includes(field));
+      if (extra) refuse(extra, 'It cannot be given with a job, whose definition decides.');
+    } else if (request.command === undefined) refuse('command', 'It is required.');
+    else if (request.params) refuse('params', 'Only a job has parameters.');
   })
   .meta({ id: 'RunRequest' });
 
@@ -81,6 +114,10 @@ export const taskSchema = z
     peakMemoryBytes: z.int().nullable(),
     outputBytes: z.int(),
     droppedBytes: z.int().describe('Bytes that were not kept. Each gap is marked in the output.'),
+    output: z
+      .object({ stdout: z.string(), stderr: z.string(), truncated: z.boolean() })
+      .optional()
+      .describe('With `?output=true`: the first 64 KB, as text. Less in a run on more than 128 servers.'),
   })
   .meta({ id: 'Task' });
 
@@ -89,7 +126,10 @@ export const runSummarySchema = z
     id: z.string(),
     status: statusSchema,
     reason: z.string().nullable(),
-    command: z.string(),
+    project: z.string(),
+    job: z.string().nullable(),
+    jobVersion: z.int().nullable(),
+    command: z.string().describe('For a job, its script.'),
     on: z.string().nullable(),
     one: z.boolean(),
     batch: z.int().describe('How many servers work at once.'),
@@ -100,7 +140,8 @@ export const runSummarySchema = z
     dir: z.string().nullable(),
     user: z.string().nullable(),
     shell: z.string().nullable(),
-    env: z.record(z.string(), z.string()),
+    env: z.record(z.string(), z.string()).describe("With a job's parameters."),
+    secrets: z.array(z.string()),
     tty: z.boolean(),
     counts: z.record(statusSchema, z.int()).describe('How many tasks have each status.'),
     rerunOf: z.string().nullable(),
@@ -126,8 +167,6 @@ export const runPlanSchema = z
   })
   .meta({ id: 'RunPlan' });
 
-const instant = z.iso.datetime({ offset: true }).transform(Date.parse);
-
 export const runQuerySchema = pageQuerySchema.extend({
   status: z
     .string()
@@ -135,21 +174,22 @@ export const runQuerySchema = pageQuerySchema.extend({
     .pipe(z.array(z.enum(STATUSES)))
     .optional()
     .describe('One or more, joined by commas.'),
+  project: projectNameSchema.optional(),
+  job: z.string().max(128).optional(),
   server: z.string().max(128).optional(),
   command: z.string().max(KB).optional().describe('Text that the command contains, in any letter case.'),
-  since: instant.optional(),
-  until: instant.optional(),
+  since: instantSchema.optional(),
+  until: instantSchema.optional(),
 });
 
 export const waitQuerySchema = z.strictObject({
-  wait: z.coerce
-    .number()
-    .min(0)
-    .max(LIMITS.waitSeconds)
-    .default(0)
+  output: flagSchema.default(false).describe("Include the start of each task's output."),
+  wait: duration(0, LIMITS.waitSeconds * SECOND)
+    .prefault(0)
     .describe('Answer when the run ends, or after this many seconds.'),
 });
 
+export type RunOptions = z.infer<z.ZodObject<typeof runOptions>>;
 export type RunRequest = z.infer<typeof runRequestSchema>;
 export type RunRequestInput = z.input<typeof runRequestSchema>;
 export type RunQuery = z.infer<typeof runQuerySchema>;

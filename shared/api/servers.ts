@@ -1,8 +1,16 @@
 import { z } from 'zod';
 import { DEFAULTS, LIMITS } from '../limits.ts';
 import { LABEL_KEY, LABEL_VALUE, SERVER_NAME } from '../names.ts';
+import { DEFAULT_PROJECT } from '../rights.ts';
 import { SECOND } from '../units.ts';
-import { dictionary, duration, pageQuerySchema, selectorSchema, timeSchema } from './fields.ts';
+import {
+  dictionary,
+  duration,
+  pageQuerySchema,
+  projectNameSchema,
+  selectorSchema,
+  timeSchema,
+} from './fields.ts';
 
 const nameSchema = z
   .string()
@@ -15,6 +23,7 @@ const labelValue = z
 const KEY_RULE = "a label's key is up to 128 letters, digits, dots, dashes, underscores and slashes.";
 const labelsSchema = dictionary(LABEL_KEY, KEY_RULE, labelValue, LIMITS.labelCount);
 
+const projectsSchema = z.array(projectNameSchema).max(LIMITS.pageSize);
 const serverStatusSchema = z.enum(['online', 'offline']);
 
 export const serverSchema = z
@@ -23,6 +32,11 @@ export const serverSchema = z
     name: z.string(),
     status: serverStatusSchema,
     labels: z.record(z.string(), z.string()),
+    projects: z.array(z.string()).describe("Those of the caller's projects that it provides for."),
+    projectUsers: z
+      .record(z.string(), z.string())
+      .describe('The user that its agent ties each project to. `*` is any other.'),
+    adminsOnly: z.boolean().describe('It serves hub admins only.'),
     draining: z.boolean().describe('A draining server finishes its running tasks and takes no new ones.'),
     maxTasks: z.int().describe('How many tasks may run at once. The rest wait in its queue.'),
     runningTasks: z.int(),
@@ -61,6 +75,7 @@ export const serverSchema = z
 export const serverQuerySchema = pageQuerySchema.extend({
   on: selectorSchema.optional(),
   status: serverStatusSchema.optional(),
+  project: projectNameSchema.optional(),
 });
 
 export const serverChangeSchema = z
@@ -70,6 +85,9 @@ export const serverChangeSchema = z
       .optional()
       .describe('Merged into the present labels. `null` removes one.'),
     draining: z.boolean().optional(),
+    projects: projectsSchema.optional().describe('Replaces the projects that it provides for.'),
+    adminsOnly: z.boolean().optional(),
+    acceptRisk: z.boolean().optional().describe('Needed to turn `adminsOnly` off.'),
     maxTasks: z.int().min(1).max(LIMITS.tasksPerServer).optional(),
   })
   .meta({ id: 'ServerChange' });
@@ -79,6 +97,11 @@ export const joinTokenRequestSchema = z
     uses: z.int().min(1).max(LIMITS.joinTokenUses).default(1),
     ttl: duration(SECOND, LIMITS.joinTokenTtlMs).prefault(DEFAULTS.joinTokenTtlMs / SECOND),
     labels: labelsSchema.default({}).describe('Given to each server that joins, over any that it asks for.'),
+    exactLabels: z
+      .boolean()
+      .default(false)
+      .describe('A server that joins may not ask for labels of its own.'),
+    projects: projectsSchema.default([DEFAULT_PROJECT]).describe('What each server that joins provides for.'),
   })
   .meta({ id: 'JoinTokenRequest' });
 
@@ -86,6 +109,8 @@ export const joinTokenSchema = z
   .object({
     id: z.string(),
     usesLeft: z.int(),
+    exactLabels: z.boolean(),
+    projects: z.array(z.string()),
     labels: z.record(z.string(), z.string()),
     expiresAt: timeSchema,
     createdAt: timeSchema,

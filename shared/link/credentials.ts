@@ -5,6 +5,8 @@ export const CREDENTIALS_FILE = 'credentials.json';
 
 export const credentialsSchema = z.object({
   hub: z.object({ url: z.string(), ca: z.optional(z.string()), servername: z.optional(z.string()) }),
+  /** The hub's own authority, as the hub has told it over the link. */
+  authority: z.optional(z.string()),
   serverId: z.string(),
   name: z.string(),
   secret: z.string(),

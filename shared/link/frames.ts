@@ -6,7 +6,7 @@ const COUNTER_BYTES = 6;
 const MAC_BYTES = 32;
 
 /** Room for the largest task that the API accepts, and for the longest list of tasks in a greeting. */
-export const MAX_FRAME_BYTES = 2 * MB;
+export const MAX_FRAME_BYTES = 4 * MB;
 
 /**
  * Seals and opens the frames of one connection: `counter | payload | HMAC(counter | payload)`.

@@ -1,12 +1,7 @@
 /** What hub and agent say to each other. Fields and messages may be added; none may change its meaning. */
 import * as z from 'zod/mini';
 import { ENV_NAME } from '../names.ts';
-import { SECOND } from '../units.ts';
 import type { MessageOf } from './envelope.ts';
-
-/** Well under the 60 s after which common proxies close a quiet connection. */
-export const HEARTBEAT_INTERVAL_MS = 15 * SECOND;
-export const SILENCE_LIMIT_MS = 3 * HEARTBEAT_INTERVAL_MS;
 
 const amount = z.number().check(z.minimum(0), z.maximum(Number.MAX_SAFE_INTEGER));
 const count = z.int().check(z.minimum(0));
@@ -23,6 +18,8 @@ const factsSchema = z.object({
   user: shortText,
   agentVersion: shortText,
   nodeVersion: shortText,
+  /** Only for display. The agent enforces it. */
+  projectUsers: z.record(shortText, shortText),
 });
 
 const metricsSchema = z.object({
@@ -36,7 +33,13 @@ const metricsSchema = z.object({
 });
 
 const taskSpecSchema = z.object({
+  project: z.string(),
   command: z.string(),
+  /** Good for this task alone. */
+  token: z.string().check(z.minLength(16)),
+  secrets: z.array(
+    z.object({ name: z.string().check(z.regex(ENV_NAME)), base64: z.string(), asFile: z.boolean() }),
+  ),
   dir: z.optional(z.string()),
   user: z.optional(z.string()),
   shell: z.optional(z.string()),
@@ -82,7 +85,8 @@ export const taskReports = {
 
 export const toAgent = {
   ...taskOrders,
-  welcome: z.object({ name: z.string() }),
+  /** `authority` is the certificate of the hub's own authority, for the agent to fall back on. */
+  welcome: z.object({ name: z.string(), authority: z.optional(z.string()) }),
   'heartbeat.ack': z.object({}),
   'secret.rotate': z.object({ salt: z.string() }),
   goodbye: z.object({ code: z.string(), message: z.string() }),
@@ -102,7 +106,7 @@ export const toHub = {
     facts: factsSchema,
     metrics: metricsSchema,
   }),
-  heartbeat: z.object({ metrics: metricsSchema }),
+  heartbeat: z.object({ metrics: metricsSchema, facts: z.optional(factsSchema) }),
   'secret.rotated': z.object({ salt: shortText }),
 };
 
