@@ -31,7 +31,7 @@ export function removeQuietly(path: string): void {
 
 /** After a crash, the file holds either all of the old content or all of the new. */
 export function replaceDurably(path: string, content: string | Buffer, mode: number): void {
-  const draft = `${path}.new`;
+  const draft = `${path}.${process.pid}.new`;
   try {
     removeQuietly(draft);
     writeFileSync(draft, content, { mode, flag: 'wx' });

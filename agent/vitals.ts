@@ -3,6 +3,7 @@ import { cpus, freemem, hostname, loadavg, release, totalmem, uptime } from 'nod
 import type { Facts, Metrics } from '../shared/link/messages.ts';
 import { VERSION } from '../shared/version.ts';
 import { ownAccount } from './processes/accounts.ts';
+import { type ProjectUsers, readProjectUsers } from './project-users.ts';
 
 export function readFacts(): Facts {
   return {
@@ -14,7 +15,17 @@ export function readFacts(): Facts {
     user: ownAccount().name,
     agentVersion: VERSION,
     nodeVersion: process.versions.node,
+    projectUsers: projectUsersOrNone(),
   };
+}
+
+/** A file that cannot be read is reported by each task, which it stops. */
+function projectUsersOrNone(): ProjectUsers {
+  try {
+    return readProjectUsers('.');
+  } catch {
+    return {};
+  }
 }
 
 /** Each reading gives the CPU use since the one before; the first, since the server started. */

@@ -6,6 +6,7 @@ import { pidOf } from '../processes/identity.ts';
 import type { Launch } from '../processes/launcher.ts';
 import { UsageSampler } from '../processes/usage.ts';
 import type { Exit } from '../processes/waiting-shell.ts';
+import { searchFor } from '../secrets/task-secrets.ts';
 import { notStarted, type Outcome, outcomeOf, type Stop, timedOut } from './outcome.ts';
 import { OutputReader } from './output-reader.ts';
 
@@ -31,8 +32,10 @@ export class Execution {
     private readonly launch: Launch,
     onRecords: (records: OutputRecord[]) => void,
   ) {
+    // First, so that the rest is made while the command starts. Its output waits in the pipes.
+    launch.go();
     this.descendants = new Descendants({ taskId, leader: launch.leader, cgroup: launch.cgroup });
-    this.output = new OutputReader(launch, () => this.elapsedMs(), onRecords);
+    this.output = new OutputReader(launch, searchFor(spec), () => this.elapsedMs(), onRecords);
     this.outcome = this.run();
   }
 
@@ -56,7 +59,6 @@ export class Execution {
     const { timeoutMs } = spec;
     const usage = new UsageSampler(pidOf(launch.leader), () => this.descendants.sample());
     const timer = timeoutMs ? setTimeout(() => this.stop(timedOut(timeoutMs)), timeoutMs) : undefined;
-    launch.go();
 
     const exit = await new Promise<Exit>((resolve) => {
       this.giveUpWaiting = resolve;

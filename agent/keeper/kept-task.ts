@@ -5,6 +5,7 @@ import { encodeRecords } from '../../shared/output/records.ts';
 import { removeQuietly } from '../files.ts';
 import type { Identity } from '../processes/identity.ts';
 import type { Launch, Launcher } from '../processes/launcher.ts';
+import { SecretFiles } from '../secrets/secret-files.ts';
 import { Execution } from './execution.ts';
 import type { Journal } from './journal.ts';
 import { notStarted, type Outcome, type Stop } from './outcome.ts';
@@ -26,6 +27,7 @@ export class KeptTask {
   startedAt: number | undefined;
   result: TaskResult | undefined;
   private execution: Execution | undefined;
+  private secretFiles: SecretFiles | undefined;
   private cap: OutputCap | undefined;
   private stopRequest: Stop | undefined;
   private resultState: 'unwritten' | 'written' | 'synced' = 'unwritten';
@@ -49,6 +51,7 @@ export class KeptTask {
     const cap = new OutputCap(spec.maxOutputBytes, this.spool);
     this.cap = cap;
     const outcome = await this.execute(spec, cap).catch(notStarted);
+    this.secretFiles?.remove();
     cap.finish();
     this.end({ ...outcome, outputBytes: this.spool.end, droppedBytes: cap.droppedBytes });
   }
@@ -113,15 +116,15 @@ export class KeptTask {
       void launch.abort();
       return this.stopRequest;
     }
-    journal.write(this.id, 'start', {
-      leader: launch.leader,
-      cgroup: launch.cgroup?.folder,
-      startedAt: Date.now(),
-    });
     this.execution = new Execution(this.id, spec, launch, (records) => {
       cap.write(records);
       this.tailIsSaved = !cap.isHolding;
       onChange();
+    });
+    journal.write(this.id, 'start', {
+      leader: launch.leader,
+      cgroup: launch.cgroup?.folder,
+      startedAt: Date.now(),
     });
     this.startedAt = this.execution.startedAt;
     onChange();
@@ -131,7 +134,14 @@ export class KeptTask {
   private async claimAndPrepare(spec: TaskSpec): Promise<Launch | undefined> {
     const { journal, launcher, identity } = this.context;
     if (!journal.claim(this.id, identity)) return undefined;
-    const [synced, prepared] = await Promise.allSettled([journal.sync(), launcher.prepare(this.id, spec)]);
+    const files = (): SecretFiles => {
+      this.secretFiles ??= new SecretFiles(journal.id, this.id);
+      return this.secretFiles;
+    };
+    const [synced, prepared] = await Promise.allSettled([
+      journal.sync(),
+      launcher.prepare(this.id, spec, files),
+    ]);
     if (prepared.status === 'rejected') throw prepared.reason;
     if (synced.status === 'fulfilled') return prepared.value;
     void prepared.value.abort();

@@ -29,7 +29,7 @@ export function outcomeOf({ code, signal }: Exit, stop: Stop | undefined, surviv
   const ending = { exitCode: code ?? undefined, signal: signal ?? undefined };
   if (stop) return { ...ending, status: stop.status, reason: stop.reason + survivorsNote(survivors) };
   if (code === 0) return { ...ending, status: 'completed' };
-  const hint = signal === 'SIGKILL' ? ' The kernel does that when memory runs out.' : '';
+  const hint = signal === 'SIGKILL' ? ' If nobody sent that, the server may have run out of memory.' : '';
   const reason = signal ? `It was ended by ${signal}.${hint}` : `It exited with code ${code}.`;
   return { ...ending, status: 'failed', reason };
 }

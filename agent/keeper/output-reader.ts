@@ -3,7 +3,10 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { OutputRecord, Stream } from '../../shared/output/records.ts';
 import { KB } from '../../shared/units.ts';
 import { abandonPipe } from '../processes/pipes.ts';
+import { Masker } from '../secrets/masker.ts';
+import type { PatternSearch } from '../secrets/pattern-search.ts';
 
+const PIPES = ['stdout', 'stderr'] as const;
 const GATHER_MS = 10;
 const GATHER_BYTES = 192 * KB;
 const GATHER_READS = 1024;
@@ -12,8 +15,9 @@ const QUIET_MS = 1000;
 /** …and no longer than this. */
 const LINGER_MS = 5000;
 
-/** Reads a task's two pipes, and passes their data on in batches, in the order in which it was read. */
+/** Reads a task's two pipes, masks its secrets, and passes the data on in batches, in the order in which it was read. */
 export class OutputReader {
+  private readonly maskers: Record<(typeof PIPES)[number], Masker>;
   private gathered: OutputRecord[] = [];
   private gatheredBytes = 0;
   private timer: NodeJS.Timeout | undefined;
@@ -24,17 +28,19 @@ export class OutputReader {
 
   constructor(
     pipes: { stdout: Socket; stderr: Socket },
+    secrets: PatternSearch,
     private readonly elapsedMs: () => number,
     private readonly onRecords: (records: OutputRecord[]) => void,
   ) {
-    for (const stream of ['stdout', 'stderr'] as const) {
+    this.maskers = { stdout: new Masker(secrets), stderr: new Masker(secrets) };
+    for (const stream of PIPES) {
       const pipe = pipes[stream];
       const onClosed = (): void => {
         this.open.delete(pipe);
         if (this.open.size === 0) this.onAllClosed?.();
       };
       this.open.add(pipe);
-      pipe.on('data', (data: Buffer) => this.gather(stream, data));
+      pipe.on('data', (data: Buffer) => this.gather(stream, this.maskers[stream].write(data)));
       pipe.on('end', onClosed).on('error', onClosed).on('close', onClosed);
     }
   }
@@ -69,11 +75,13 @@ export class OutputReader {
       await nextTurn();
       this.open.forEach(abandonPipe);
     }
+    for (const stream of PIPES) this.gather(stream, this.maskers[stream].flush());
     this.flush();
   }
 
   private gather(stream: Stream, data: Buffer): void {
     this.lastReadAt = performance.now();
+    if (data.length === 0) return;
     this.gathered.push({ stream, data, elapsedMs: this.gathered[0]?.elapsedMs ?? this.elapsedMs() });
     this.gatheredBytes += data.length;
     if (this.gatheredBytes >= GATHER_BYTES || this.gathered.length >= GATHER_READS) this.flush();

@@ -1,6 +1,7 @@
 import { Cgroup } from '../processes/cgroup.ts';
 import { Descendants } from '../processes/descendants.ts';
 import { type Identity, isFromThisBoot } from '../processes/identity.ts';
+import { SecretFiles } from '../secrets/secret-files.ts';
 import { KeptTask, type TaskContext } from './kept-task.ts';
 import { survivorsNote } from './outcome.ts';
 
@@ -10,6 +11,7 @@ const ADVICE = 'Check on the server how far it got before you run it again.';
 export function recoverTask(taskId: string, deadKeeper: Identity, context: TaskContext): KeptTask {
   const { journal } = context;
   const task = new KeptTask(taskId, context);
+  new SecretFiles(journal.id, taskId).remove();
   const result = journal.readResult(taskId);
   const start = journal.readStart(taskId);
   if (start) task.startedAt = performance.now() - Math.max(0, Date.now() - start.startedAt);

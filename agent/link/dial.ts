@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { type ClientOptions, WebSocket } from 'ws';
-import { describeConnectionError } from '../../shared/errors.ts';
-import { isLoopback } from '../../shared/hub-address.ts';
+import { describeConnectionError, isCertificateError } from '../../shared/errors.ts';
+import { INTERNAL_SERVERNAME, isLoopback } from '../../shared/hub-address.ts';
 import type { Credentials } from '../../shared/link/credentials.ts';
 import { FrameCodec, MAX_FRAME_BYTES } from '../../shared/link/frames.ts';
 import {
@@ -32,8 +32,26 @@ export class Refused extends Error {
   }
 }
 
-/** Opens a connection to a hub that has proved that it knows this agent's secret. */
-export function dial({ hub, serverId, secret }: Credentials, now: number): Promise<Connection> {
+/**
+ * Opens a connection to a hub that has proved that it knows this agent's secret.
+ * If the hub's certificate has changed to one that this agent does not trust, it asks for the hub's internal
+ * name, and verifies that against the hub's own authority. So no change of certificate strands it.
+ */
+export function dial(credentials: Credentials, now: number): Promise<Connection> {
+  const { hub, authority = hub.ca } = credentials;
+  return dialOnce(credentials, now).catch((error: Error) => {
+    if (!authority || !isCertificateError(error.cause)) throw error;
+    const fallback = {
+      ...credentials,
+      hub: { url: hub.url, ca: authority, servername: INTERNAL_SERVERNAME },
+    };
+    return dialOnce(fallback, now).catch((second) =>
+      Promise.reject(second instanceof Refused ? second : error),
+    );
+  });
+}
+
+function dialOnce({ hub, serverId, secret }: Credentials, now: number): Promise<Connection> {
   const { upgrade, headers } = signUpgrade(secret, serverId, now);
   const isPrivate = hub.url.startsWith('https:') || isLoopback(new URL(hub.url).hostname);
   const socket = new WebSocket(hub.url.replace(/^http/, 'ws') + LINK_PATH, {
@@ -56,7 +74,7 @@ export function dial({ hub, serverId, secret }: Credentials, now: number): Promi
       socket.terminate();
     };
     const deadline = setTimeout(() => fail(new Error('it did not answer in time')), DIAL_DEADLINE_MS);
-    socket.on('error', (error) => fail(new Error(describeConnectionError(error))));
+    socket.on('error', (error) => fail(new Error(describeConnectionError(error), { cause: error })));
     socket.on('upgrade', (response) => {
       const keys = verifyAcceptance(secret, upgrade, response.headers);
       if (!keys) return fail(new Error("it could not prove that it knows this agent's secret"));

@@ -1,13 +1,14 @@
 import { errorMessage } from '../../shared/errors.ts';
+import type { HubAddress } from '../../shared/hub-address.ts';
 import { decodeMessage, encodeMessage } from '../../shared/link/envelope.ts';
 import {
-  HEARTBEAT_INTERVAL_MS,
   type Metrics,
-  SILENCE_LIMIT_MS,
+  type TaskSpec,
   type ToAgent,
   type ToHub,
   toAgent,
 } from '../../shared/link/messages.ts';
+import { HEARTBEAT_INTERVAL_MS, SILENCE_LIMIT_MS } from '../../shared/link/timing.ts';
 import { formatDuration } from '../../shared/units.ts';
 import type { Keepers } from '../tasks/keepers.ts';
 import { readFacts } from '../vitals.ts';
@@ -15,11 +16,12 @@ import { type Connection, Refused } from './dial.ts';
 
 export interface SessionParts {
   instance: string;
+  hub: HubAddress;
   keepers: Keepers;
   readMetrics(): Metrics;
   /** Saves the next secret. Returns false if the present one must stay. */
   rotateSecret(salt: string): boolean;
-  onWelcome(name: string): void;
+  onWelcome(name: string, authority: string | undefined): void;
 }
 
 /** Serves one connection, and resolves to the reason why it ended. */
@@ -50,15 +52,17 @@ export function runSession({ socket, codec, transport }: Connection, parts: Sess
       process.nextTick(() => transport.uncork());
     };
     const obey = (message: ToAgent): void => {
-      if (message.type === 'welcome') parts.onWelcome(message.name);
+      if (message.type === 'welcome') parts.onWelcome(message.name, message.authority);
       else if (message.type === 'goodbye') end(new Refused(message));
       else if (message.type === 'secret.rotate') {
         if (parts.rotateSecret(message.salt)) send({ type: 'secret.rotated', salt: message.salt });
-      } else if (message.type !== 'heartbeat.ack') keepers.forward(message);
+      } else if (message.type === 'task.start')
+        keepers.forward({ ...message, spec: withHubAddress(message.spec, parts.hub) });
+      else if (message.type !== 'heartbeat.ack') keepers.forward(message);
     };
 
     const heartbeats = setInterval(
-      () => guarded(() => send({ type: 'heartbeat', metrics: parts.readMetrics() })),
+      () => guarded(() => send({ type: 'heartbeat', metrics: parts.readMetrics(), facts: readFacts() })),
       HEARTBEAT_INTERVAL_MS,
     );
     const silence = setTimeout(
@@ -80,4 +84,9 @@ export function runSession({ socket, codec, transport }: Connection, parts: Sess
       send({ type: 'hello', instance: parts.instance, capabilities: [], ...journal, ...vitals });
     });
   });
+}
+
+/** Only the agent knows by which address its server reaches the hub. */
+function withHubAddress(spec: TaskSpec, { url, ca }: HubAddress): TaskSpec {
+  return { ...spec, env: { ...spec.env, DROVER_HUB_URL: url, ...(ca && { DROVER_HUB_CA: ca }) } };
 }

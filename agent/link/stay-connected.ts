@@ -22,20 +22,20 @@ export async function stayConnected(dataDir: string, keepers: Keepers, rawLog: L
   const readMetrics = metricsReader();
   let clockOffsetMs = 0;
 
-  const rotateSecret = (credentials: Credentials, salt: string): boolean => {
+  /** The link goes on with what it has if the disk refuses. */
+  const save = (credentials: Credentials, changes: Partial<Credentials>): boolean => {
     try {
-      // Asked twice with one salt, it must not derive twice: the hub would not have that secret.
-      if (salt === credentials.salt) return true;
-      const next = { ...credentials, secret: rotatedSecret(credentials.secret, salt), salt };
-      writeCredentials(dataDir, next);
-      Object.assign(credentials, next);
-      log('Changed the secret.');
+      writeCredentials(dataDir, { ...credentials, ...changes });
+      Object.assign(credentials, changes);
       return true;
     } catch (error) {
-      log(`Keeping the old secret, since the new one cannot be saved: ${errorMessage(error)}`);
+      log(`Keeping the present credentials, since new ones cannot be saved: ${errorMessage(error)}`);
       return false;
     }
   };
+  // Asked twice with one salt, it must not derive twice: the hub would not have that secret.
+  const rotateSecret = (credentials: Credentials, salt: string): boolean =>
+    salt === credentials.salt || save(credentials, { secret: rotatedSecret(credentials.secret, salt), salt });
 
   for (let failures = 0; ; failures++) {
     let context = 'Cannot start';
@@ -49,10 +49,13 @@ export async function stayConnected(dataDir: string, keepers: Keepers, rawLog: L
       context = `Cannot connect to the hub at ${url}`;
       problem = await runSession(await dial(credentials, Date.now() + clockOffsetMs), {
         instance,
+        hub: credentials.hub,
         keepers,
         readMetrics,
         rotateSecret: (salt) => rotateSecret(credentials, salt),
-        onWelcome: (name) => {
+        onWelcome: (name, authority) => {
+          if (authority && authority !== (credentials.authority ?? credentials.hub.ca))
+            save(credentials, { authority });
           connectedAt = performance.now();
           context = `Lost the hub at ${url}`;
           log(`Connected to the hub at ${url} as ${name}.`);

@@ -1,4 +1,7 @@
 import type { TaskSpec } from '../../shared/link/messages.ts';
+import { readProjectUsers, userFor } from '../project-users.ts';
+import type { SecretFiles } from '../secrets/secret-files.ts';
+import { secretVariables } from '../secrets/task-secrets.ts';
 import { type Account, findAccount, ownAccount, UserSwitch } from './accounts.ts';
 import { Cgroup } from './cgroup.ts';
 import { isAlive } from './identity.ts';
@@ -38,9 +41,10 @@ export class Launcher {
     private readonly cgroupPrefix: string | undefined,
   ) {}
 
-  async prepare(taskId: string, spec: TaskSpec): Promise<Launch> {
-    const other = await this.otherAccount(spec.user);
-    const script = launchScript(taskId, spec, other ?? this.own);
+  async prepare(taskId: string, spec: TaskSpec, files: () => SecretFiles): Promise<Launch> {
+    const other = await this.otherAccount(userFor(readProjectUsers('.'), spec.project, spec.user));
+    const env = { ...spec.env, ...secretVariables(spec, files, other) };
+    const script = launchScript(taskId, { ...spec, env }, other ?? this.own);
     const shell = (other ? undefined : await this.takeSpare()) ?? (await this.startShell(other));
     return { ...shell, go: () => shell.become(script), retire: () => this.retire(shell) };
   }
