@@ -39,5 +39,5 @@ export function certificateNames(listen: Listen, publicUrl: string | undefined):
     (list) => list?.map(({ address }) => address) ?? [],
   );
   const names = [publicUrl && hostOf(publicUrl), localHost(listen), hostname(), 'localhost', ...addresses];
-  return names.filter((name): name is string => !!name && /^[\w.:-]+$/.test(name));
+  return [...new Set(names)].filter((name): name is string => !!name && /^[\w.:-]+$/.test(name));
 }

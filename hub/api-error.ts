@@ -6,6 +6,8 @@ export class ApiError extends Error {
     readonly status: ContentfulStatusCode,
     readonly code: string,
     message: string,
+    /** It is about who asked, and so belongs in the audit log. */
+    readonly isRefusal: boolean = status === 401 || status === 403,
   ) {
     super(message);
   }
@@ -13,6 +15,18 @@ export class ApiError extends Error {
 
 export function notFound(message: string): ApiError {
   return new ApiError(404, 'NOT_FOUND', message);
+}
+
+export function invalid(message: string): ApiError {
+  return new ApiError(400, 'INVALID_REQUEST', message);
+}
+
+export function unauthorized(message = 'The token is not valid.'): ApiError {
+  return new ApiError(401, 'UNAUTHORIZED', message);
+}
+
+export function forbidden(message: string): ApiError {
+  return new ApiError(403, 'FORBIDDEN', message);
 }
 
 export const DISK_FULL_MESSAGE = "The hub's disk is full. Free some space in its data folder.";

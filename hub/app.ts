@@ -1,33 +1,47 @@
 import type { MiddlewareHandler } from 'hono';
+import { getPath } from 'hono/utils/url';
 import type { Logger } from 'pino';
-import type { HubAddress } from '../shared/hub-address.ts';
 import { VERSION } from '../shared/version.ts';
 import { notFound } from './api-error.ts';
+import { recordRequests } from './audit/record-requests.ts';
+import { auditRoutes } from './audit/routes.ts';
 import { readSetting } from './db/settings.ts';
 import { enrolmentRoutes } from './fleet/enrolment-routes.ts';
 import type { Installer } from './fleet/installer.ts';
 import { serverRoutes } from './fleet/server-routes.ts';
 import { limitBody, requireJson } from './http/bodies.ts';
+import { type Proxies, withoutBasePath } from './http/client.ts';
 import { errorResponse, handleErrors } from './http/errors.ts';
 import { healthRoutes } from './http/health.ts';
-import { createRouter, route } from './http/routing.ts';
-import { gate } from './identity/gate.ts';
+import { createRouter, type Env, route } from './http/routing.ts';
+import { authRoutes } from './identity/auth-routes.ts';
+import { admit, authenticate, findPolicy } from './identity/gate.ts';
+import { keyRoutes } from './identity/key-routes.ts';
+import { pageRoutes } from './identity/pages/routes.ts';
+import { ssoRoutes } from './identity/sso/routes.ts';
+import { userRoutes } from './identity/user-routes.ts';
+import { jobRoutes } from './jobs/routes.ts';
+import { projectRoutes } from './projects/routes.ts';
 import { outputRoutes } from './runs/output/routes.ts';
 import { runRoutes } from './runs/routes.ts';
+import { taskRoutes } from './runs/task-routes.ts';
+import { secretRoutes } from './secrets/routes.ts';
 import type { Services } from './services.ts';
+import type { Certificates } from './tls/certificates.ts';
+import { certificateRoutes } from './tls/routes.ts';
 
 const API_VERSION = '1';
 
 export interface AppParts extends Services {
-  adminToken: string;
   installer: Installer;
-  /** Where other machines find this hub. */
-  publicAddress(): HubAddress;
+  certificates: Certificates;
+  proxies: Proxies;
 }
 
-const describeApi = route('admin', {
+const describeApi = route('caller', {
   method: 'get',
   path: '/api/v1/openapi.json',
+  operationId: 'api.describe',
   summary: 'This document',
   tags: ['Health'],
   responses: { 200: { description: 'OpenAPI 3.1.' } },
@@ -35,15 +49,16 @@ const describeApi = route('admin', {
 
 /** The hub's HTTP API, as a plain fetch handler. */
 export function createApp(parts: AppParts) {
-  const { db, log, enrolment, watchers } = parts;
-  const app = createRouter();
-  const checkJoinToken = async (token: string): Promise<string> => (await enrolment.checkToken(token)).id;
+  const { db, log, watchers, publicAddress } = parts;
+  const publicUrl = new URL(publicAddress.url);
+  const app = createRouter({ getPath: (request) => withoutBasePath(getPath(request), publicUrl) });
   app.use(
     logAndLabel(log),
-    gate(app, { adminToken: parts.adminToken, checkJoinToken }),
-    requireJson,
-    limitBody,
+    findClient(parts.proxies, publicUrl),
+    findPolicy(app),
+    recordRequests(db, parts.limits, log),
   );
+  app.use(authenticate(parts), requireJson, limitBody, admit(parts));
   app.onError(handleErrors(log));
   app.notFound((c) =>
     errorResponse(c, notFound(`There is no route ${c.req.method} ${c.req.path}. See /api/v1/openapi.json`)),
@@ -56,15 +71,16 @@ export function createApp(parts: AppParts) {
     in: 'header',
     name: 'X-API-Key',
   });
-  app.openapi(describeApi, (c) =>
-    c.json(
-      app.getOpenAPI31Document({
-        openapi: '3.1.0',
-        info: { title: 'Drover', version: VERSION },
-        servers: [{ url: parts.publicAddress().url }],
-      }),
-    ),
-  );
+  let document: object | undefined;
+  app.openapi(describeApi, (c) => {
+    const head = {
+      openapi: '3.1.0',
+      info: { title: 'Drover', version: VERSION },
+      servers: [{ url: publicAddress.url }],
+    };
+    document ??= app.getOpenAPI31Document(head);
+    return c.json(document);
+  });
 
   const health = {
     checkDatabase: () => readSetting(db, 'encryptionKeyId'),
@@ -72,10 +88,34 @@ export function createApp(parts: AppParts) {
   };
   return app
     .route('/', healthRoutes(health))
+    .route('/', pageRoutes(parts))
+    .route('/api/v1', authRoutes(parts))
+    .route('/api/v1', ssoRoutes(db, parts.keyFile.box, parts.ssoProviders, parts.sessions))
+    .route('/api/v1', userRoutes(parts.users))
+    .route('/api/v1', keyRoutes(parts.apiKeys))
+    .route('/api/v1', projectRoutes(parts.projects))
+    .route('/api/v1', secretRoutes(db, parts.secrets, parts.keyFile))
+    .route('/api/v1', certificateRoutes(parts.certificates))
+    .route('/api/v1', auditRoutes(db))
     .route('/api/v1', serverRoutes(parts.servers))
-    .route('/api/v1', enrolmentRoutes(enrolment, parts.installer, parts.publicAddress))
-    .route('/api/v1', runRoutes(parts.commands, parts.history, parts.retention))
+    .route('/api/v1', enrolmentRoutes(parts.enrolment, parts.installer, publicAddress))
+    .route('/api/v1', jobRoutes(parts.jobs))
+    .route('/api/v1', runRoutes(parts.commands, parts.history, parts.retention, parts.stored))
+    .route('/api/v1', taskRoutes(db, parts.presence, parts.taskTokens))
     .route('/api/v1', outputRoutes(db, parts.stored, parts.feeds, watchers));
+}
+
+function findClient(proxies: Proxies, publicUrl: URL): MiddlewareHandler<Env> {
+  return (c, next) => {
+    const header = (name: string): string | undefined => c.req.header(name);
+    const peer = c.env?.peer;
+    c.set('client', {
+      ...proxies.addressOf(peer, header),
+      origin: proxies.originOf(peer, c.req.url, header),
+      publicUrl,
+    });
+    return next();
+  };
 }
 
 function logAndLabel(log: Logger): MiddlewareHandler {
@@ -86,6 +126,6 @@ function logAndLabel(log: Logger): MiddlewareHandler {
     await next();
     const { method, path } = c.req;
     const entry = { method, path, status: c.res.status, ms: Math.round(performance.now() - startedAt) };
-    log[method === 'GET' && c.res.status < 400 ? 'debug' : 'info'](entry, 'request');
+    log[c.res.status < 400 ? 'debug' : 'info'](entry, 'request');
   };
 }

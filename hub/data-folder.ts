@@ -4,9 +4,9 @@ import { dirname, join } from 'node:path';
 import Database from 'better-sqlite3';
 import { errorCode } from '../shared/errors.ts';
 import { ADMIN_TOKEN_FILE } from '../shared/hub-address.ts';
-import type { Db } from './db/schema.ts';
-import { SecretBox } from './db/secret-box.ts';
-import { readSetting, writeSetting } from './db/settings.ts';
+import { decodeText } from '../shared/text-files.ts';
+
+export const DATABASE_FILE = 'drover.db';
 
 /** Keeps a second hub out. The system drops SQLite's lock with the process, however that ends. */
 export async function lockDataFolder(dataDir: string): Promise<{ release(): void }> {
@@ -36,21 +36,6 @@ export async function loadAdminToken(dataDir: string): Promise<string> {
   return token;
 }
 
-export async function loadSecretBox(dataDir: string, db: Db): Promise<SecretBox> {
-  const path = join(dataDir, 'encryption-key');
-  const expectedId = await readSetting(db, 'encryptionKeyId');
-  const key = (await readText(path)) ?? randomBytes(32).toString('hex');
-  const box = new SecretBox(Buffer.from(key, 'hex'));
-  if (!/^[0-9a-f]{64}$/i.test(key) || (expectedId && expectedId !== box.keyId)) {
-    throw new Error(`${path} is missing, or is not the key of this database. Put the right one back.`);
-  }
-  if (!expectedId) {
-    await writePrivateFile(path, `${key}\n`);
-    await writeSetting(db, 'encryptionKeyId', box.keyId);
-  }
-  return box;
-}
-
 /** Atomic and durable. It leaves a file alone that already says the same, so a full disk need not stop a start. */
 export async function writePrivateFile(path: string, content: string): Promise<void> {
   if ((await readText(path)) === content.trim()) return;
@@ -73,7 +58,7 @@ export async function syncFolder(path: string): Promise<void> {
 
 export async function readText(path: string): Promise<string | undefined> {
   try {
-    return (await readFile(path, 'utf8')).trim();
+    return decodeText(await readFile(path)).trim();
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return undefined;
     throw error;

@@ -2,14 +2,12 @@ import { once } from 'node:events';
 import { createServer as createHttpServer, type Server } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
-import type { Logger } from 'pino';
 import { errorCode } from '../shared/errors.ts';
 import { type HubAddress, INTERNAL_SERVERNAME, isLoopback } from '../shared/hub-address.ts';
 import { MINUTE, SECOND } from '../shared/units.ts';
 import { certificateNames, formatUrl, guessPublicHost, hostOf, type Listen, localHost } from './addresses.ts';
-import type { Db } from './db/schema.ts';
-import type { SecretBox } from './db/secret-box.ts';
-import type { HubTls } from './tls/hub-tls.ts';
+import type { CertificateStore } from './tls/certificate-store.ts';
+import { HubTls } from './tls/hub-tls.ts';
 import { coversHost, firstName, loadCertificates, type TlsFiles } from './tls/pem-files.ts';
 
 /** A whole fleet reconnects at once after a restart. The kernel may lower this. */
@@ -24,6 +22,7 @@ export interface ListenerOptions {
 
 export interface Listener {
   server: Server;
+  tls: HubTls | undefined;
   /** For clients on this machine. */
   localAddress: HubAddress;
   /** For the others. */
@@ -31,13 +30,8 @@ export interface Listener {
 }
 
 /** Opens the hub's port: with TLS, unless it is on loopback or the user insists. */
-export async function listen(
-  options: ListenerOptions,
-  db: Db,
-  box: SecretBox,
-  log: Logger,
-): Promise<Listener> {
-  const tls = await loadTls(options, db, box);
+export async function listen(options: ListenerOptions, store: CertificateStore): Promise<Listener> {
+  const tls = await loadTls(options, store);
   const pinned = options.tls.ca && (await loadCertificates(options.tls.ca)).at(-1)?.toString();
   const publicHost = choosePublicHost(options, tls);
 
@@ -45,13 +39,14 @@ export async function listen(
   const timeouts = { keepAliveTimeout: 75 * SECOND, headersTimeout: 30 * SECOND, requestTimeout: 2 * MINUTE };
   const secure =
     tls && createHttpsServer({ ...tls.serverOptions, ...timeouts, handshakeTimeout: 30 * SECOND });
-  if (secure) tls.keepFresh(secure, log);
+  if (secure) tls.serveOn(secure);
   const server = secure ?? createHttpServer(timeouts);
   const port = await bind(server, options.listen);
 
   const publicUrl = options.publicUrl ?? formatUrl(!!tls, publicHost, port);
   return {
     server,
+    tls,
     localAddress: {
       url: formatUrl(!!tls, localHost(options.listen), port),
       ...(tls && { ca: tls.ca, servername: INTERNAL_SERVERNAME }),
@@ -60,7 +55,7 @@ export async function listen(
   };
 }
 
-async function loadTls(options: ListenerOptions, db: Db, box: SecretBox): Promise<HubTls | undefined> {
+async function loadTls(options: ListenerOptions, store: CertificateStore): Promise<HubTls | undefined> {
   const { listen: address, publicUrl, tls: files, insecureHttp } = options;
   if (!files.cert !== !files.key) throw new Error('Give --tls-cert and --tls-key together.');
   if (files.cert && insecureHttp) throw new Error('Give either --tls-cert or --insecure-http, not both.');
@@ -70,9 +65,7 @@ async function loadTls(options: ListenerOptions, db: Db, box: SecretBox): Promis
     );
   }
   if (!files.cert && (insecureHttp || isLoopback(address.host))) return undefined;
-  // The certificate library is slow to load, and a hub on loopback has no use for it.
-  const { HubTls } = await import('./tls/hub-tls.ts');
-  return HubTls.load(db, box, files, () => certificateNames(address, publicUrl));
+  return HubTls.load(store, files, () => certificateNames(address, publicUrl));
 }
 
 /** Agents verify the host in the address that they are given, so the certificate must cover it. */
@@ -81,8 +74,8 @@ function choosePublicHost(
   tls: HubTls | undefined,
 ): string {
   const wanted = publicUrl ? hostOf(publicUrl) : guessPublicHost(address);
-  if (!tls || !files.cert || publicUrl || coversHost(tls.cert, wanted)) return wanted;
-  const named = firstName(tls.cert);
+  if (!tls?.file || publicUrl || coversHost(tls.file, wanted)) return wanted;
+  const named = firstName(tls.file);
   if (named) return named;
   throw new Error(
     `The certificate in ${files.cert} does not cover ${wanted}. Give the hub's address with --public-url.`,

@@ -5,6 +5,7 @@ import { createInterface } from 'node:readline';
 import type { Logger } from 'pino';
 import type { HubAddress } from '../shared/hub-address.ts';
 import { CREDENTIALS_FILE, type Credentials, credentialsSchema } from '../shared/link/credentials.ts';
+import { DEFAULT_PROJECT } from '../shared/rights.ts';
 import { SECOND } from '../shared/units.ts';
 import { readText, writePrivateFile } from './data-folder.ts';
 import type { Db } from './db/schema.ts';
@@ -33,7 +34,10 @@ export async function enrolLocalAgent(
   return db.transaction().execute(async (tx) => {
     // A server of this name whose credentials are gone can never connect again.
     await tx.updateTable('servers').set({ name: null }).where('name', '=', LOCAL_SERVER).execute();
-    const registration = await enrolment.addServer(tx, LOCAL_SERVER);
+    const registration = await enrolment.addServer(tx, LOCAL_SERVER, {
+      projects: [DEFAULT_PROJECT],
+      adminsOnly: true,
+    });
     await save(registration);
     return registration.serverId;
   });

@@ -2,61 +2,75 @@ import { readFile } from 'node:fs/promises';
 import type { Server } from 'node:http';
 import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
-import { ADDRESS_FILE, type HubAddress } from '../shared/hub-address.ts';
-import { SECOND } from '../shared/units.ts';
+import { ADDRESS_FILE, type HubAddress, isLoopback } from '../shared/hub-address.ts';
+import { HOUR, SECOND } from '../shared/units.ts';
+import { certificateNames, hostOf } from './addresses.ts';
 import { createApp } from './app.ts';
-import { loadAdminToken, loadSecretBox, lockDataFolder, writePrivateFile } from './data-folder.ts';
+import { DATABASE_FILE, loadAdminToken, lockDataFolder, writePrivateFile } from './data-folder.ts';
 import { migrate } from './db/migrate.ts';
 import { openSqlite } from './db/sqlite.ts';
+import { findServer } from './fleet/conversation.ts';
 import { Installer } from './fleet/installer.ts';
+import { Proxies, withoutBasePath } from './http/client.ts';
 import { type ListenerOptions, listen } from './listener.ts';
 import { enrolLocalAgent, LocalAgent } from './local-agent.ts';
 import { createLog } from './log.ts';
 import { FileBlobs } from './runs/output/blobs.ts';
-import type { RetentionPolicy } from './runs/retention.ts';
-import { createServices } from './services.ts';
+import { KeyFile } from './secrets/key-file.ts';
+import { createServices, type ServiceSettings } from './services.ts';
+import { CertificateStore } from './tls/certificate-store.ts';
+import { Certificates } from './tls/certificates.ts';
+
+export { resetPassword } from './identity/reset-password.ts';
 
 /** How long requests that are under way may take to finish when the hub stops. */
 const SHUTDOWN_GRACE_MS = 5 * SECOND;
 const LOCAL_AGENT_WAIT_MS = 10 * SECOND;
+const RENEW_EVERY_MS = 12 * HOUR;
 
-export interface HubOptions extends ListenerOptions {
+export interface HubOptions extends ListenerOptions, ServiceSettings {
   dataDir: string;
+  keyFile?: string | undefined;
   /** The agent's bundle: served to new servers, and run for this one. */
   agentBundle: string;
   withAgent: boolean;
   logLevel: string;
-  lostAfterMs: number;
-  retention: RetentionPolicy;
+  trustProxy: string[];
 }
 
 export interface Hub {
   publicAddress: HubAddress;
   /** The name of the server that is this machine, if it has come online. */
   localServer: string | undefined;
+  /** While there is no admin: the link that makes one. */
+  setupUrl: string | undefined;
   stop(): Promise<void>;
 }
 
 /** Wires the hub to Node: its data folder, its port and its local agent. */
 export async function startHub(options: HubOptions): Promise<Hub> {
   const { dataDir } = options;
+  checkDevAuth(options);
+  const proxies = new Proxies(options.trustProxy);
   const log = createLog(options.logLevel);
   const lock = await lockDataFolder(dataDir);
-  const db = openSqlite(join(dataDir, 'drover.db'));
+  const db = openSqlite(join(dataDir, DATABASE_FILE));
   await migrate(db);
-  const box = await loadSecretBox(dataDir, db);
+  const keyFile = await KeyFile.load(options.keyFile ?? join(dataDir, 'encryption-key'), db);
   const adminToken = await loadAdminToken(dataDir);
   const installer = new Installer(await readFile(options.agentBundle));
+  const store = new CertificateStore(db, keyFile.box);
 
-  const { server, localAddress, publicAddress } = await listen(options, db, box, log);
-  const services = createServices({
-    ...options,
-    db,
-    box,
-    log,
-    blobs: new FileBlobs(join(dataDir, 'output')),
-  });
-  const app = createApp({ ...services, adminToken, installer, publicAddress: () => publicAddress });
+  const { server, tls, localAddress, publicAddress } = await listen(options, store);
+  const blobs = new FileBlobs(join(dataDir, 'output'));
+  const services = createServices(
+    { db, blobs, keyFile, log, adminToken, publicAddress, authority: tls?.ca },
+    options,
+  );
+  const certificates = new Certificates(store, tls, () =>
+    certificateNames(options.listen, publicAddress.url),
+  );
+  const app = createApp({ ...services, installer, certificates, proxies });
   // No request is answered before the local server exists, so that the very first run can name it.
   const agentDir = join(dataDir, 'agent');
   const prepared = (async () => {
@@ -66,20 +80,34 @@ export async function startHub(options: HubOptions): Promise<Hub> {
   })();
   server.on(
     'request',
-    getRequestListener((request) => prepared.then(() => app.fetch(request))),
+    getRequestListener((request, { incoming }) =>
+      prepared.then(() => app.fetch(request, { peer: incoming.socket.remoteAddress })),
+    ),
   );
-  server.on('upgrade', (request, socket, head) => services.linkDoor.onUpgrade(request, socket, head));
+  server.on('upgrade', (request, socket, head) => {
+    request.url = withoutBasePath(request.url ?? '', new URL(publicAddress.url));
+    const from = proxies.addressOf(request.socket.remoteAddress, (name) => request.headers[name]?.toString());
+    services.linkDoor.onUpgrade(request, socket, head, from);
+  });
 
   const localId = await prepared;
   const agent = localId && new LocalAgent(options.agentBundle, agentDir, log.child({ agent: 'local' }));
   const isLocalOnline = localId && (await services.presence.waitUntilOnline(localId, LOCAL_AGENT_WAIT_MS));
+  // Neither is a reason not to start, on a full disk for one.
+  const warn = (error: unknown): undefined =>
+    void log.error({ err: error }, 'could not renew a certificate or the set-up link');
+  const setupToken = await services.signIn.newSetupToken().catch(warn);
+  const renewals = setInterval(() => certificates.renewDue().catch(warn), RENEW_EVERY_MS);
+  if (tls) await certificates.renewDue().catch(warn);
   log.info({ url: publicAddress.url, dataDir }, 'hub started');
 
   return {
     publicAddress,
-    localServer: isLocalOnline ? (await services.servers.get(localId)).name : undefined,
+    localServer: (isLocalOnline && (await findServer(db, localId))?.name) || undefined,
+    setupUrl: setupToken && `${publicAddress.url}/setup#${setupToken}`,
     async stop() {
       log.info('hub stopping; running tasks carry on');
+      clearInterval(renewals);
       const closed = closeGently(server);
       services.watchers.close();
       if (agent) await agent.stop();
@@ -90,6 +118,16 @@ export async function startHub(options: HubOptions): Promise<Hub> {
       lock.release();
     },
   };
+}
+
+function checkDevAuth({ devAuth, listen: { host }, publicUrl, trustProxy }: HubOptions): void {
+  const isExposed =
+    !isLoopback(host) || (publicUrl && !isLoopback(hostOf(publicUrl))) || trustProxy.length > 0;
+  if (devAuth && isExposed) {
+    throw new Error(
+      '--dev-auth makes anyone who reaches the hub an admin, so it works only on loopback, with no proxy.',
+    );
+  }
 }
 
 async function closeGently(server: Server): Promise<void> {

@@ -1,11 +1,14 @@
 import type { Logger } from 'pino';
+import type { HubAddress } from '../shared/hub-address.ts';
 import type { Db } from './db/schema.ts';
-import type { SecretBox } from './db/secret-box.ts';
 import { AgentSecrets } from './fleet/agent-secrets.ts';
 import { Enrolment } from './fleet/enrolment.ts';
 import { LinkDoor } from './fleet/link-door.ts';
 import { Presence } from './fleet/presence.ts';
 import { Servers } from './fleet/servers.ts';
+import { createIdentity, type IdentitySettings } from './identity/services.ts';
+import { Jobs } from './jobs/jobs.ts';
+import { Projects } from './projects/projects.ts';
 import { RunCommands } from './runs/commands.ts';
 import { Engine } from './runs/engine.ts';
 import { History } from './runs/history.ts';
@@ -13,39 +16,83 @@ import type { Blobs } from './runs/output/blobs.ts';
 import { Feeds } from './runs/output/feeds.ts';
 import { StoredOutput } from './runs/output/stored-output.ts';
 import { Retention, type RetentionPolicy } from './runs/retention.ts';
+import type { KeyFile } from './secrets/key-file.ts';
+import { OutsideStores, type StoreSettings } from './secrets/outside-stores.ts';
+import { Secrets } from './secrets/secrets.ts';
+import { Supply } from './secrets/supply.ts';
+
+export interface ServiceSettings extends IdentitySettings {
+  lostAfterMs: number;
+  retention: RetentionPolicy;
+  stores: StoreSettings;
+}
 
 export interface Foundations {
   db: Db;
   blobs: Blobs;
-  box: SecretBox;
+  keyFile: KeyFile;
   log: Logger;
-  lostAfterMs: number;
-  retention: RetentionPolicy;
+  adminToken: string;
+  /** Where other machines find this hub. */
+  publicAddress: HubAddress;
+  /** The certificate of the hub's own authority, while it serves TLS. */
+  authority: string | undefined;
 }
 
 export type Services = ReturnType<typeof createServices>;
 
 /** Builds the hub's features on its storage. */
-export function createServices({ db, blobs, box, log, lostAfterMs, retention: policy }: Foundations) {
+export function createServices(foundations: Foundations, settings: ServiceSettings) {
+  const { db, blobs, keyFile, log, adminToken, publicAddress, authority } = foundations;
+  const { box } = keyFile;
   const presence = new Presence(db, log);
-  const secrets = new AgentSecrets(db, box);
-  const linkDoor = new LinkDoor({ db, presence, secrets, log });
-  const engine = new Engine({ db, blobs, presence, log, lostAfterMs });
+  const agentSecrets = new AgentSecrets(db, box);
+  const enrolment = new Enrolment(db, agentSecrets);
+  const checkJoinToken = (token: string): Promise<{ id: string }> => enrolment.checkToken(token);
+  const identity = createIdentity(
+    { db, box, adminToken, hubUrl: publicAddress.url, checkJoinToken },
+    settings,
+  );
+  const linkDoor = new LinkDoor({
+    db,
+    presence,
+    secrets: agentSecrets,
+    log,
+    authority,
+    limits: identity.limits,
+  });
+
+  const stores = new OutsideStores(settings.stores);
+  const supply = new Supply(db, box, stores);
+  const jobs = new Jobs(db);
+  const engine = new Engine({
+    db,
+    blobs,
+    presence,
+    supply,
+    log,
+    taskTokens: identity.taskTokens,
+    lostAfterMs: settings.lostAfterMs,
+  });
   const { watchers } = engine;
   const stored = new StoredOutput(db, blobs);
-  const retention = new Retention(db, engine.ledger, blobs, policy);
+  const retention = new Retention(db, engine.ledger, blobs, settings.retention);
   retention.start(log);
+
   return {
-    db,
-    log,
+    ...foundations,
+    ...identity,
     presence,
+    enrolment,
     linkDoor,
     watchers,
     stored,
     retention,
-    servers: new Servers(db, presence, secrets),
-    enrolment: new Enrolment(db, secrets),
-    commands: new RunCommands(db, presence, engine),
+    jobs,
+    servers: new Servers(db, presence, agentSecrets),
+    projects: new Projects(db, retention),
+    secrets: new Secrets(db, box, stores),
+    commands: new RunCommands({ db, presence, engine, jobs, supply }),
     history: new History(db, presence, watchers),
     feeds: new Feeds(db, stored, presence, watchers),
     /** Stores what has been received, and lets the agents go. Their tasks carry on. */

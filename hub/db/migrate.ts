@@ -1,19 +1,16 @@
 import { type Kysely, sql } from 'kysely';
-import { fleetAndRuns } from './migrations/001-fleet-and-runs.ts';
+import { firstTables } from './migrations/001/index.ts';
 import type { Db } from './schema.ts';
 
 export type Migration = (db: Kysely<unknown>) => Promise<void>;
 
 /** A released migration is never changed. Its place in this list, from 1, is the data's format version. */
-export const MIGRATIONS: readonly Migration[] = [fleetAndRuns];
+export const MIGRATIONS: readonly Migration[] = [firstTables];
 
 /** Kysely's own migrator uses no transaction on SQLite, so a crash could leave half a migration behind. */
 export async function migrate(db: Db, migrations = MIGRATIONS): Promise<void> {
   await sql`create table if not exists migrations (version integer primary key)`.execute(db);
-  const { rows } = await sql<{
-    version: number | null;
-  }>`select max(version) as version from migrations`.execute(db);
-  const current = rows[0]?.version ?? 0;
+  const current = await formatOf(db);
   if (current > migrations.length) {
     throw new Error(
       `This data has format ${current}, from a newer Drover. This one reads up to format ${migrations.length}. ` +
@@ -27,4 +24,17 @@ export async function migrate(db: Db, migrations = MIGRATIONS): Promise<void> {
       await sql`insert into migrations (version) values (${index + 1})`.execute(tx);
     });
   }
+}
+
+/** For a command that works on the data beside the hub, and so must not migrate it. */
+export async function requireOwnFormat(db: Db): Promise<void> {
+  if ((await formatOf(db)) !== MIGRATIONS.length)
+    throw new Error("This data is from another release. Use the hub's own drover command.");
+}
+
+async function formatOf(db: Db): Promise<number> {
+  const { rows } = await sql<{
+    version: number | null;
+  }>`select max(version) as version from migrations`.execute(db);
+  return rows[0]?.version ?? 0;
 }

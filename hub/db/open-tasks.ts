@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { prepared } from './prepared.ts';
 import type { Db } from './schema.ts';
 
 /** The condition of the index `tasks_open`. A query uses that index only if it repeats these very words. */
@@ -9,14 +10,17 @@ export interface Workload {
   queued: number;
 }
 
-/** Looks up how much each server has to do. */
-export async function loadWorkloads(db: Db): Promise<(serverId: string) => Workload> {
-  const rows = await db
+const countOpen = prepared((db, _: object) =>
+  db
     .selectFrom('tasks')
     .select(({ fn }) => ['serverId', 'status', fn.countAll<number>().as('count')])
     .where(IS_OPEN)
-    .groupBy(['serverId', 'status'])
-    .execute();
+    .groupBy(['serverId', 'status']),
+);
+
+/** Looks up how much each server has to do. */
+export async function loadWorkloads(db: Db): Promise<(serverId: string) => Workload> {
+  const rows = await countOpen(db, {});
   const counts = new Map(rows.map(({ serverId, status, count }) => [`${serverId} ${status}`, count]));
   return (serverId) => ({
     running: counts.get(`${serverId} running`) ?? 0,

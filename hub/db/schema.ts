@@ -1,10 +1,8 @@
 import type { Kysely, Selectable } from 'kysely';
+import type { SecretScope } from '../../shared/api/secrets.ts';
 import type { Status } from '../../shared/statuses.ts';
-
-/** The SQL is portable: times are milliseconds since 1970, flags are 0 or 1, and JSON is text. */
-type Time = number;
-type Flag = 0 | 1;
-type Json = string;
+import type { Flag, Json, Time } from './columns.ts';
+import type { IdentityTables } from './identity-tables.ts';
 
 interface SettingsTable {
   name: string;
@@ -18,6 +16,8 @@ interface ServersTable {
   labels: Json;
   maxTasks: number;
   draining: Flag;
+  /** It can read the hub's own keys. */
+  adminsOnly: Flag;
   /** Sealed. */
   secret: string;
   /** Set while a rotation is under way. The secret that it derives is valid too. */
@@ -34,6 +34,8 @@ interface JoinTokensTable {
   id: string;
   hash: string;
   labels: Json;
+  exactLabels: Flag;
+  projects: Json;
   usesLeft: number;
   expiresAt: Time;
   createdAt: Time;
@@ -53,6 +55,16 @@ interface RunsTable {
   maxFailures: number | null;
   offlineTimeoutMs: number;
   rerunOf: string | null;
+  project: string;
+  job: string | null;
+  jobVersion: number | null;
+  /** Anything but a saved job, on its own targets. */
+  isAdHoc: Flag;
+  /** A hub admin both wrote what it runs and started it. */
+  byHubAdmin: Flag;
+  /** Whose own secrets it may get. */
+  userId: string | null;
+  createdByName: string;
   createdBy: string;
   idempotencyKey: string | null;
   requestHash: string | null;
@@ -95,6 +107,8 @@ interface TasksTable {
   /** The agent's offset. It differs from `outputBytes` only if the agent's spool lost something. */
   receivedBytes: number;
   outputBytes: number;
+  /** How much output is sent while it runs. */
+  liveBytes: number;
   blobBytes: number;
   droppedBytes: number;
 }
@@ -111,7 +125,36 @@ interface OutputChunksTable {
   length: number;
 }
 
-export interface Tables {
+interface SecretsTable {
+  scope: SecretScope;
+  /** A project's name, a server's or user's id, or empty for the hub. */
+  ownerId: string;
+  name: string;
+  /** Sealed base64. Null for a reference. */
+  value: string | null;
+  reference: string | null;
+  asFile: Flag;
+  updatedBy: string;
+  updatedAt: Time;
+}
+
+interface JobVersionsTable {
+  project: string;
+  name: string;
+  version: number;
+  isCurrent: Flag;
+  byHubAdmin: Flag;
+  savedBy: string;
+  savedAt: Time;
+  definition: Json;
+}
+
+export interface Tables extends IdentityTables {
+  serverProjects: { serverId: string; project: string };
+  secrets: SecretsTable;
+  jobVersions: JobVersionsTable;
+  /** `key` is sealed. */
+  certificates: { domain: string; names: Json; cert: string; key: string };
   settings: SettingsTable;
   servers: ServersTable;
   joinTokens: JoinTokensTable;
@@ -128,3 +171,10 @@ export type JoinTokenRow = Selectable<JoinTokensTable>;
 export type RunRow = Selectable<RunsTable>;
 export type TaskRow = Selectable<TasksTable>;
 export type ChunkRow = Selectable<OutputChunksTable>;
+export type SecretRow = Selectable<SecretsTable>;
+export type JobVersionRow = Selectable<JobVersionsTable>;
+export type UserRow = Selectable<Tables['users']>;
+export type ApiKeyRow = Selectable<Tables['apiKeys']>;
+export type SsoProviderRow = Selectable<Tables['ssoProviders']>;
+export type ProjectRow = Selectable<Tables['projects']>;
+export type AuditRow = Selectable<Tables['audit']>;

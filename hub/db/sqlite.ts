@@ -15,6 +15,8 @@ export function openSqlite(path: string): Db {
   // Every commit reaches the disk before anyone is told of it.
   database.pragma('synchronous = full');
   database.pragma('foreign_keys = on');
+  // What is deleted or sealed again must not linger in the file.
+  database.pragma('secure_delete = fast');
   database.pragma('journal_size_limit = 16777216');
   return new Kysely<Tables>({ dialect: new SqliteDialect({ database: forKysely(database) }) });
 }
@@ -27,7 +29,8 @@ function forKysely(database: Database.Database): SqliteDatabase {
       // After some errors, a full disk among them, SQLite has rolled back by itself.
       // A second rollback would fail, and its error would hide the first.
       if (sql === 'rollback' && !database.inTransaction) return database.prepare('select 1');
-      const statement = statements.get(sql) ?? database.prepare(sql);
+      // Taking the write lock at the start makes a second process wait, where upgrading a read lock would fail.
+      const statement = statements.get(sql) ?? database.prepare(sql === 'begin' ? 'begin immediate' : sql);
       if (statements.size >= CACHED_STATEMENTS) statements.clear();
       if (sql.length <= CACHED_SQL_LENGTH) statements.set(sql, statement);
       return statement;

@@ -2,7 +2,8 @@ import type { WebSocket } from 'ws';
 import { errorMessage } from '../../shared/errors.ts';
 import { decodeMessage, encodeMessage } from '../../shared/link/envelope.ts';
 import type { FrameCodec } from '../../shared/link/frames.ts';
-import { SILENCE_LIMIT_MS, type ToAgent, type ToHub, toHub } from '../../shared/link/messages.ts';
+import { type ToAgent, type ToHub, toHub } from '../../shared/link/messages.ts';
+import { SILENCE_LIMIT_MS } from '../../shared/link/timing.ts';
 import { MB, SECOND } from '../../shared/units.ts';
 
 /** How long an agent may be silent when an answer is due: its greeting, or a pong. */

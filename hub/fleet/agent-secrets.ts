@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { isSignedBy, rotatedSecret, type Upgrade } from '../../shared/link/handshake.ts';
 import type { Db, ServerRow } from '../db/schema.ts';
+import { contextOf } from '../db/sealed-columns.ts';
 import type { SecretBox } from '../db/secret-box.ts';
 
 /** The secret that each agent shares with the hub, and its rotation. */
@@ -59,5 +60,5 @@ export class AgentSecrets {
 }
 
 function context(serverId: string): string {
-  return `server ${serverId}`;
+  return contextOf('servers', { id: serverId });
 }

@@ -21,6 +21,8 @@ export interface ConversationParts {
   presence: Presence;
   secrets: AgentSecrets;
   log: Logger;
+  /** The certificate of the hub's own authority, while it serves TLS. */
+  authority: string | undefined;
 }
 
 export function findServer(db: Db, id: string): Promise<ServerRow | undefined> {
@@ -49,7 +51,7 @@ export function converse(
       return link.dismiss('DUPLICATE', DUPLICATE);
     const latest = await findServer(db, server.id);
     if (!latest?.name) return link.dismiss(REMOVED.code, REMOVED.message);
-    if (!link.send({ type: 'welcome', name: latest.name })) return;
+    if (!link.send({ type: 'welcome', name: latest.name, authority: parts.authority })) return;
     if (latest.rotationSalt) link.send({ type: 'secret.rotate', salt: latest.rotationSalt });
     presence.attach(link, hello);
     log.info({ version: hello.facts.agentVersion }, 'server connected');
@@ -61,7 +63,7 @@ export function converse(
     if (message.type === 'hello') {
       greet(message).catch(fail);
     } else if (message.type === 'heartbeat') {
-      presence.noteHeartbeat(server.id, message.metrics);
+      presence.noteHeartbeat(server.id, message.metrics, message.facts);
       link.send({ type: 'heartbeat.ack' });
     } else if (message.type === 'secret.rotated') {
       secrets.finishRotation(server.id, message.salt).catch(fail);

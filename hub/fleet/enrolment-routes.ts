@@ -16,27 +16,31 @@ import type { Installer } from './installer.ts';
 
 const tags = ['Joining'];
 
-const createToken = route('admin', {
+const createToken = route('hub', {
   method: 'post',
   path: '/join-tokens',
+  operationId: 'joinToken.create',
+  audit: { fields: ['uses', 'ttl', 'labels', 'projects'] },
   summary: 'Make a join token, and the line to paste on a server',
   tags,
   request: { body: jsonBody(joinTokenRequestSchema) },
   responses: { 201: json(newJoinTokenSchema, 'The token.') },
 });
 
-const listTokens = route('admin', {
+const listTokens = route('hub', {
   method: 'get',
   path: '/join-tokens',
+  operationId: 'joinToken.list',
   summary: 'List the join tokens that can still be used',
   tags,
   request: { query: pageQuerySchema },
   responses: { 200: json(pageOf(joinTokenSchema), 'A page of tokens.') },
 });
 
-const revokeToken = route('admin', {
+const revokeToken = route('hub', {
   method: 'delete',
   path: '/join-tokens/{id}',
+  operationId: 'joinToken.revoke',
   summary: 'Revoke a join token',
   tags,
   request: { params: z.object({ id: z.string() }) },
@@ -46,6 +50,8 @@ const revokeToken = route('admin', {
 const register = route('join', {
   method: 'post',
   path: '/agents',
+  operationId: 'server.register',
+  audit: { fields: ['name', 'labels'] },
   summary: "Swap a join token for an agent's own secret",
   tags,
   request: { body: jsonBody(registrationRequestSchema) },
@@ -55,6 +61,7 @@ const register = route('join', {
 const script = route('join', {
   method: 'get',
   path: '/agents/install.sh',
+  operationId: 'agent.script',
   summary: 'Download the install script',
   tags,
   responses: { 200: { description: 'A POSIX shell script.' } },
@@ -63,16 +70,17 @@ const script = route('join', {
 const bundle = route('join', {
   method: 'get',
   path: '/agents/bundle',
+  operationId: 'agent.bundle',
   summary: 'Download the agent',
   tags,
   responses: { 200: { description: 'One JavaScript file. `X-Checksum-Sha256` holds its checksum.' } },
 });
 
-export function enrolmentRoutes(enrolment: Enrolment, installer: Installer, publicAddress: () => HubAddress) {
+export function enrolmentRoutes(enrolment: Enrolment, installer: Installer, { url, ca }: HubAddress) {
   return createRouter()
     .openapi(createToken, async (c) => {
-      const { url, ca } = publicAddress();
       const { info, secret } = await enrolment.createToken(c.req.valid('json'));
+      c.var.trail.note({ target: info.id });
       const token = formatJoinToken({ secret, ca });
       return c.json({ ...info, token, command: installer.line(url, token), hubUrl: url }, 201);
     })

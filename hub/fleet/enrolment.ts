@@ -9,14 +9,16 @@ import type {
 import { JOIN_TOKEN_PREFIX } from '../../shared/join-token.ts';
 import { DEFAULTS } from '../../shared/limits.ts';
 import { DAY } from '../../shared/units.ts';
-import { ApiError, notFound } from '../api-error.ts';
+import { ApiError, forbidden, notFound } from '../api-error.ts';
+import { flag } from '../db/columns.ts';
 import { newId } from '../db/ids.ts';
 import type { Db, JoinTokenRow } from '../db/schema.ts';
 import { isoTime, toPage } from '../http/paging.ts';
+import { requireProjects } from '../identity/authorize.ts';
 import { hashToken } from '../identity/tokens.ts';
 import type { AgentSecrets } from './agent-secrets.ts';
 import { findServer } from './conversation.ts';
-import { mergeLabels, requireFreeName } from './servers.ts';
+import { mergeLabels, provideFor, requireFreeName } from './servers.ts';
 
 /** A dead token is remembered this long, so that its holder is told what became of it. */
 const REMEMBER_MS = 7 * DAY;
@@ -32,13 +34,18 @@ export class Enrolment {
     uses,
     ttl,
     labels,
+    exactLabels,
+    projects,
   }: JoinTokenRequest): Promise<{ info: JoinTokenInfo; secret: string }> {
+    await requireProjects(this.db, projects);
     const now = Date.now();
     const secret = JOIN_TOKEN_PREFIX + randomBytes(24).toString('base64url');
     const row: JoinTokenRow = {
       id: newId(),
       hash: hashToken(secret),
       labels: JSON.stringify(labels),
+      exactLabels: flag(exactLabels),
+      projects: JSON.stringify(projects),
       usesLeft: uses,
       expiresAt: now + ttl,
       createdAt: now,
@@ -93,7 +100,9 @@ export class Enrolment {
 
   /** A registration that is refused leaves the token unused. */
   async register(token: string, request: RegistrationRequest): Promise<Registration> {
-    const { id, labels } = await this.checkToken(token);
+    const { id, labels, exactLabels, projects } = await this.checkToken(token);
+    if (exactLabels && Object.keys(request.labels).length > 0)
+      throw forbidden('This join token sets the labels. Leave out --label.');
     return this.db.transaction().execute(async (tx) => {
       const previous = await findServer(tx, request.previousId ?? '');
       if (previous?.name) {
@@ -110,21 +119,35 @@ export class Enrolment {
         .where('usesLeft', '>', 0)
         .executeTakeFirst();
       if (numUpdatedRows === 0n) throw refused('has been used');
-      return this.addServer(tx, request.name, mergeLabels(request.labels, JSON.parse(labels)));
+      return this.addServer(tx, request.name, {
+        labels: mergeLabels(request.labels, JSON.parse(labels)),
+        projects: JSON.parse(projects),
+      });
     });
   }
 
   /** `labels` is in the stored form. */
-  async addServer(db: Db, name: string, labels = '{}'): Promise<Registration> {
+  async addServer(
+    db: Db,
+    name: string,
+    { labels = '{}', projects, adminsOnly }: { labels?: string; projects: string[]; adminsOnly?: boolean },
+  ): Promise<Registration> {
     await requireFreeName(db, name);
     const id = newId();
     const now = Date.now();
     const { secret, sealed } = this.secrets.create(id);
-    const settings = { name, labels, maxTasks: DEFAULTS.tasksPerServer, draining: 0 as const };
+    const settings = {
+      name,
+      labels,
+      maxTasks: DEFAULTS.tasksPerServer,
+      draining: flag(false),
+      adminsOnly: flag(adminsOnly),
+    };
     await db
       .insertInto('servers')
       .values({ id, ...settings, secret: sealed, secretChangedAt: now, createdAt: now })
       .execute();
+    await provideFor(db, id, projects);
     return { serverId: id, name, secret };
   }
 }
@@ -137,10 +160,20 @@ function refused(why: string): ApiError {
   );
 }
 
-function present({ id, usesLeft, labels, expiresAt, createdAt }: JoinTokenRow): JoinTokenInfo {
+function present({
+  id,
+  usesLeft,
+  exactLabels,
+  projects,
+  labels,
+  expiresAt,
+  createdAt,
+}: JoinTokenRow): JoinTokenInfo {
   return {
     id,
     usesLeft,
+    exactLabels: exactLabels === 1,
+    projects: JSON.parse(projects),
     labels: JSON.parse(labels),
     expiresAt: isoTime(expiresAt),
     createdAt: isoTime(createdAt),

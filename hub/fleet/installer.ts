@@ -31,7 +31,7 @@ export class Installer {
         : []),
       `curl -sS -m 60 -H "Authorization: Bearer $T" -o "$D/i" "$U${SCRIPT_PATH}"`,
       `{ sha256sum || shasum -a 256; } <"$D/i" 2>/dev/null | grep -q ^${sha256(this.script)} || ` +
-        '{ grep "^{.error" "$D/i" || echo "The installer has the wrong checksum. Get a new line."; exit 1; } >&2',
+        '{ grep -o "The join token [^\\"]*" "$D/i" || echo "The installer has the wrong checksum. Get a new line."; exit 1; } >&2',
       'sh "$D/i" "$D" "$U" "$T" "$@"',
     ];
     return `sh -c ${shellQuote(steps.join('; '))} drover ${shellQuote(hubUrl)} ${shellQuote(token)}`;

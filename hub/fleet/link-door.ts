@@ -13,9 +13,14 @@ import {
   signRefusal,
   type Upgrade,
 } from '../../shared/link/handshake.ts';
+import { Trail } from '../audit/audit-log.ts';
 import type { ServerRow } from '../db/schema.ts';
+import type { Client } from '../http/client.ts';
+import type { RateLimits } from '../identity/rate-limits.ts';
 import { type ConversationParts, converse, findServer, REMOVED } from './conversation.ts';
 import { SeenNonces } from './seen-nonces.ts';
+
+type From = Pick<Client, 'ip' | 'network'>;
 
 /** The hub's side of the handshake: it turns a signed upgrade into a link, and refuses any other. */
 export class LinkDoor {
@@ -24,16 +29,16 @@ export class LinkDoor {
   private readonly sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_FRAME_BYTES });
   private readonly log: Logger;
 
-  constructor(private readonly parts: ConversationParts) {
+  constructor(private readonly parts: ConversationParts & { limits: RateLimits }) {
     this.log = parts.log;
     this.sockets.on('headers', (lines, request) =>
       lines.push(...headerLines(this.answerHeaders.get(request))),
     );
   }
 
-  onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+  onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer, from: From): void {
     socket.on('error', () => socket.destroy());
-    this.admit(request, socket, head).catch((error) => {
+    this.admit(request, socket, head, from).catch((error) => {
       this.log.error({ err: error }, 'could not accept an agent');
       socket.destroy();
     });
@@ -44,18 +49,20 @@ export class LinkDoor {
     for (const socket of this.sockets.clients) socket.terminate();
   }
 
-  private async admit(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
+  private async admit(request: IncomingMessage, socket: Duplex, head: Buffer, from: From): Promise<void> {
     const { db, secrets } = this.parts;
     const upgrade = request.url === LINK_PATH ? readUpgrade(request.headers) : undefined;
     const server = upgrade && (await findServer(db, upgrade.serverId));
     const signer = upgrade && server && secrets.signerOf(server, upgrade);
     if (!upgrade || !server || !signer) {
       const error = { code: 'UNAUTHORIZED', message: 'Only a registered agent can open a link.' };
+      await this.audit(from, server?.name, error.code);
       return answer(socket, 401, { body: JSON.stringify({ error }) });
     }
     const refusal = this.refusalOf(server, upgrade);
     if (refusal) {
       this.log.warn({ server: server.name ?? server.id, code: refusal.code }, 'refused an agent');
+      await this.audit(from, server.name ?? server.id, refusal.code);
       return answer(socket, 403, signRefusal(signer.secret, upgrade, { ...refusal, hubTime: Date.now() }));
     }
     if (signer.isNext && server.rotationSalt) await secrets.finishRotation(server.id, server.rotationSalt);
@@ -64,6 +71,20 @@ export class LinkDoor {
     this.sockets.handleUpgrade(request, socket, head, (webSocket) =>
       converse(server, webSocket, new FrameCodec(keys), this.parts),
     );
+  }
+
+  private async audit({ ip, network }: From, target: string | null | undefined, code: string): Promise<void> {
+    const { db, limits } = this.parts;
+    if (
+      (await limits.badTokens.count(network)).refusal ||
+      (await limits.strangersAudited.count('all')).refusal
+    )
+      return;
+    // An agent must hear why it is refused, even from a hub whose disk is full.
+    await new Trail()
+      .note({ action: 'server.connect', ip, target, details: { code } })
+      .write(db, 'refused')
+      .catch(() => {});
   }
 
   /** Only a request with a good signature gets here, so strangers cannot fill the memory of nonces. */

@@ -88,9 +88,9 @@ export class Presence extends EventEmitter<FleetEvents> {
     this.emit('disconnected', link.serverId);
   }
 
-  noteHeartbeat(serverId: string, metrics: Metrics): void {
+  noteHeartbeat(serverId: string, metrics: Metrics, facts: Facts | undefined): void {
     const vitals = this.vitals.get(serverId);
-    if (vitals) Object.assign(vitals, { metrics, lastSeenAt: Date.now() });
+    if (vitals) Object.assign(vitals, { metrics, facts: facts ?? vitals.facts, lastSeenAt: Date.now() });
   }
 
   async close(): Promise<void> {

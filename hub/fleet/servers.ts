@@ -1,12 +1,17 @@
 import type { Page } from '../../shared/api/fields.ts';
 import type { Server, ServerChange, ServerQuery } from '../../shared/api/servers.ts';
 import { LIMITS } from '../../shared/limits.ts';
+import type { Facts } from '../../shared/link/messages.ts';
 import { parseSelector } from '../../shared/selector.ts';
 import { plural } from '../../shared/units.ts';
-import { ApiError, notFound } from '../api-error.ts';
+import { ApiError } from '../api-error.ts';
+import { flag } from '../db/columns.ts';
+import { groupBy } from '../db/in-groups.ts';
 import { loadWorkloads, type Workload } from '../db/open-tasks.ts';
 import type { Db, ServerRow } from '../db/schema.ts';
 import { isoTime, toPage } from '../http/paging.ts';
+import { requireProjects } from '../identity/authorize.ts';
+import { type Caller, inProjects } from '../identity/caller.ts';
 import type { AgentSecrets } from './agent-secrets.ts';
 import { REMOVED } from './conversation.ts';
 import type { Presence } from './presence.ts';
@@ -22,7 +27,7 @@ export class Servers {
     private readonly secrets: AgentSecrets,
   ) {}
 
-  async list({ on, status, limit, cursor }: ServerQuery): Promise<Page<Server>> {
+  async list(caller: Caller, { on, status, project, limit, cursor }: ServerQuery): Promise<Page<Server>> {
     const selector = parseSelector(on ?? 'all');
     const rows = (await this.db
       .selectFrom('servers')
@@ -30,40 +35,51 @@ export class Servers {
       .where('name', '>', cursor ?? '')
       .orderBy('name')
       .execute()) as NamedServer[];
+    const projectsOf = await this.visibleProjects(caller);
     const matches = rows.filter(
-      ({ id, name, labels }) =>
-        (!status || this.presence.isOnline(id) === (status === 'online')) &&
-        selector.matches({ name, labels: JSON.parse(labels) }),
+      (row) =>
+        isVisible(caller, row, projectsOf(row.id)) &&
+        (!project || projectsOf(row.id).includes(project)) &&
+        (!status || this.presence.isOnline(row.id) === (status === 'online')) &&
+        selector.matches({ name: row.name, labels: JSON.parse(row.labels) }),
     );
     const workloadOf = await loadWorkloads(this.db);
     return toPage(
       matches,
       limit,
       ({ name }) => name,
-      (row) => this.present(row, workloadOf(row.id)),
+      (row) => this.present(row, workloadOf(row.id), projectsOf(row.id)),
     );
   }
 
-  async get(nameOrId: string): Promise<Server> {
+  async get(caller: Caller, nameOrId: string): Promise<Server> {
     const row = await requireServer(this.db, nameOrId);
-    return this.present(row, (await loadWorkloads(this.db))(row.id));
+    const projects = (await this.visibleProjects(caller, row.id))(row.id);
+    if (!isVisible(caller, row, projects)) throw noSuchServer(nameOrId, true);
+    return this.present(row, (await loadWorkloads(this.db))(row.id), projects);
   }
 
-  async change(nameOrId: string, change: ServerChange): Promise<Server> {
+  async change(caller: Caller, nameOrId: string, change: ServerChange): Promise<Server> {
     const id = await this.db.transaction().execute(async (tx) => {
       const row = await requireServer(tx, nameOrId);
       if (change.name && change.name !== row.name) await requireFreeName(tx, change.name);
+      if (row.adminsOnly && change.adminsOnly === false && !change.acceptRisk) {
+        const message = `Whoever can run something on ${row.name} can read the hub's keys, and so become a hub admin and root on every server.`;
+        throw new ApiError(409, 'RISK_NOT_ACCEPTED', message);
+      }
       const values = {
         name: change.name ?? row.name,
         labels: mergeLabels(JSON.parse(row.labels), change.labels ?? {}),
         maxTasks: change.maxTasks ?? row.maxTasks,
-        draining: (change.draining ?? row.draining) ? (1 as const) : (0 as const),
+        draining: flag(change.draining ?? row.draining),
+        adminsOnly: flag(change.adminsOnly ?? row.adminsOnly),
       };
       await tx.updateTable('servers').set(values).where('id', '=', row.id).execute();
+      if (change.projects) await provideFor(tx, row.id, change.projects);
       return row.id;
     });
     this.presence.emit('changed', id);
-    return this.get(id);
+    return this.get(caller, id);
   }
 
   async remove(nameOrId: string, force: boolean): Promise<Server> {
@@ -71,11 +87,15 @@ export class Servers {
       const row = await requireServer(tx, nameOrId);
       const workload = (await loadWorkloads(tx))(row.id);
       if (workload.running > 0 && !force) {
-        const message = `${row.name} is running ${plural(workload.running, 'task')}. Drain it and wait, or force this.`;
+        const message = `${row.name} is running ${plural(workload.running, 'task')}. Drain it and wait, or add --force.`;
         throw new ApiError(409, 'SERVER_BUSY', message);
       }
       await tx.updateTable('servers').set({ name: null }).where('id', '=', row.id).execute();
-      return this.present(row, workload);
+      await tx
+        .deleteFrom('secrets')
+        .where((eb) => eb.and({ scope: 'server', ownerId: row.id }))
+        .execute();
+      return this.present(row, workload, []);
     });
     this.presence.linkOf(server.id)?.dismiss(REMOVED.code, REMOVED.message);
     this.presence.emit('changed', server.id);
@@ -83,25 +103,46 @@ export class Servers {
   }
 
   /** An agent that is offline is asked when it next connects. */
-  async rotateSecret(nameOrId: string): Promise<Server> {
+  async rotateSecret(caller: Caller, nameOrId: string): Promise<Server> {
     const { id } = await requireServer(this.db, nameOrId);
     const salt = await this.secrets.beginRotation(id);
     this.presence.linkOf(id)?.send({ type: 'secret.rotate', salt });
-    return this.get(id);
+    return this.get(caller, id);
   }
 
-  private present(row: NamedServer, workload: Workload): Server {
+  private async visibleProjects(
+    caller: Caller,
+    onlyServer?: string,
+  ): Promise<(serverId: string) => string[]> {
+    let query = this.db
+      .selectFrom('serverProjects')
+      .selectAll()
+      .where(inProjects(caller, 'read:servers'))
+      .orderBy('project');
+    if (onlyServer) query = query.where('serverId', '=', onlyServer);
+    const byServer = groupBy(await query.execute(), ({ serverId }) => serverId);
+    return (serverId) => byServer.get(serverId)?.map(({ project }) => project) ?? [];
+  }
+
+  private present(row: NamedServer, workload: Workload, projects: string[]): Server {
     const vitals = this.presence.vitalsOf(row.id);
+    const known: Facts | null = vitals?.facts ?? JSON.parse(row.facts ?? 'null');
+    const { projectUsers = {}, ...facts } = known ?? ({} as Facts);
     return {
       id: row.id,
       name: row.name,
       status: this.presence.isOnline(row.id) ? 'online' : 'offline',
       labels: JSON.parse(row.labels),
+      projects,
+      projectUsers: Object.fromEntries(
+        Object.entries(projectUsers).filter(([name]) => name === '*' || projects.includes(name)),
+      ),
+      adminsOnly: row.adminsOnly === 1,
       draining: row.draining === 1,
       maxTasks: row.maxTasks,
       runningTasks: workload.running,
       queuedTasks: workload.queued,
-      facts: vitals?.facts ?? JSON.parse(row.facts ?? 'null'),
+      facts: known && facts,
       metrics: vitals?.metrics ?? JSON.parse(row.metrics ?? 'null'),
       rotationPending: row.rotationSalt !== null,
       secretChangedAt: isoTime(row.secretChangedAt),
@@ -111,8 +152,29 @@ export class Servers {
   }
 }
 
+function isVisible({ isAdmin }: Caller, { adminsOnly }: ServerRow, sharedProjects: string[]): boolean {
+  return isAdmin || (!adminsOnly && sharedProjects.length > 0);
+}
+
+function noSuchServer(name: string, isRefusal = false): ApiError {
+  return new ApiError(
+    404,
+    'NOT_FOUND',
+    `There is no server named "${name}". List them with: drover servers`,
+    isRefusal,
+  );
+}
+
+/** Replaces the projects that a server works for. */
+export async function provideFor(tx: Db, serverId: string, projects: string[]): Promise<void> {
+  await requireProjects(tx, projects);
+  await tx.deleteFrom('serverProjects').where('serverId', '=', serverId).execute();
+  for (const project of new Set(projects))
+    await tx.insertInto('serverProjects').values({ serverId, project }).execute();
+}
+
 /** An id wins over a name, so that no server can take a name that stands for another. */
-async function requireServer(db: Db, nameOrId: string): Promise<NamedServer> {
+export async function requireServer(db: Db, nameOrId: string): Promise<NamedServer> {
   const rows = await db
     .selectFrom('servers')
     .selectAll()
@@ -120,7 +182,7 @@ async function requireServer(db: Db, nameOrId: string): Promise<NamedServer> {
     .where('name', 'is not', null)
     .execute();
   const row = rows.find(({ id }) => id === nameOrId) ?? rows[0];
-  if (!row) throw notFound(`There is no server named "${nameOrId}". List them with: drover servers`);
+  if (!row) throw noSuchServer(nameOrId);
   return row as NamedServer;
 }
 

@@ -4,16 +4,21 @@ import { LIMITS } from '../../shared/limits.ts';
 import { formatSize } from '../../shared/units.ts';
 import { ApiError } from '../api-error.ts';
 
-export const limitBody: MiddlewareHandler = bodyLimit({
-  maxSize: LIMITS.bodyBytes,
-  onError: () => {
-    throw new ApiError(
-      413,
-      'BODY_TOO_LARGE',
-      `The request is over the limit of ${formatSize(LIMITS.bodyBytes)}.`,
-    );
-  },
-});
+function tooLarge(): never {
+  throw new ApiError(
+    413,
+    'BODY_TOO_LARGE',
+    `The request is over the limit of ${formatSize(LIMITS.bodyBytes)}.`,
+  );
+}
+
+const countBody = bodyLimit({ maxSize: LIMITS.bodyBytes, onError: tooLarge });
+
+/** Counting makes a stream of the body, which is slow, and is needed only if its length is not stated. */
+export const limitBody: MiddlewareHandler = (c, next) => {
+  if (c.req.header('transfer-encoding')) return countBody(c, next);
+  return Number(c.req.header('content-length')) > LIMITS.bodyBytes ? tooLarge() : next();
+};
 
 /** A body of another type would be taken for an empty one, and its fields silently left at their defaults. */
 export const requireJson: MiddlewareHandler = async (c, next) => {

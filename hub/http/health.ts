@@ -14,6 +14,7 @@ function probe<const Path extends string>(path: Path, summary: string) {
   return route('public', {
     method: 'get',
     path,
+    operationId: `health.${path.slice(1)}`,
     summary,
     tags: ['Health'],
     responses: { 200: text('`ok`'), 503: text('It is not so.') },

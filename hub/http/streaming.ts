@@ -1,4 +1,6 @@
 import type { Context } from 'hono';
+import { ApiError } from '../api-error.ts';
+import type { Env } from './routing.ts';
 
 export interface ServerEvent {
   event: string;
@@ -6,11 +8,49 @@ export interface ServerEvent {
   id?: string;
 }
 
-/** A body that is produced only as fast as the client takes it. */
+/** Gives `work` a signal that aborts when the client leaves or loses its access. In the second case, this throws. */
+export async function whileAllowed<Result>(
+  c: Context<Env>,
+  work: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const { signal, check, release } = holdLease(c);
+  try {
+    const result = await work(signal);
+    check();
+    return result;
+  } finally {
+    release();
+  }
+}
+
+/**
+ * A body that is produced only as fast as the client takes it, and only while the client may have it.
+ * When that ends, the connection breaks, so that a part cannot be mistaken for the whole.
+ */
 export function pullStream(
-  source: AsyncGenerator<Uint8Array>,
-  onCancel?: () => void,
+  c: Context<Env>,
+  produce: (signal: AbortSignal) => AsyncGenerator<Uint8Array>,
+  onRefusal: (refusal: unknown) => Uint8Array = (refusal) => {
+    throw refusal;
+  },
 ): ReadableStream<Uint8Array> {
+  let lease: ReturnType<typeof holdLease> | undefined;
+  async function* guarded(): AsyncGenerator<Uint8Array> {
+    lease = holdLease(c);
+    try {
+      for await (const part of produce(lease.signal)) {
+        lease.check();
+        yield part;
+      }
+      lease.check();
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      yield onRefusal(error);
+    } finally {
+      lease.release();
+    }
+  }
+  const source = guarded();
   return new ReadableStream(
     {
       async pull(controller) {
@@ -19,7 +59,7 @@ export function pullStream(
         else controller.enqueue(next.value);
       },
       async cancel() {
-        onCancel?.();
+        lease?.stop();
         await source.return(undefined);
       },
     },
@@ -29,21 +69,28 @@ export function pullStream(
 
 /** Server-sent events, one write for each batch. An empty batch is a comment, which keeps proxies from closing. */
 export function eventStream(
-  c: Context,
-  produce: (clientLeft: AbortSignal) => AsyncGenerator<ServerEvent[]>,
+  c: Context<Env>,
+  produce: (signal: AbortSignal) => AsyncGenerator<ServerEvent[]>,
 ): Response {
-  const cancelled = new AbortController();
-  c.req.raw.signal.addEventListener('abort', () => cancelled.abort(), { once: true });
-  async function* encode(): AsyncGenerator<Uint8Array> {
+  async function* encode(signal: AbortSignal): AsyncGenerator<Uint8Array> {
     yield Buffer.from('retry: 1000\n\n');
-    for await (const events of produce(cancelled.signal))
-      yield Buffer.from(events.map(format).join('') || ':\n\n');
+    for await (const events of produce(signal)) yield Buffer.from(events.map(format).join('') || ':\n\n');
   }
-  return c.body(
-    pullStream(encode(), () => cancelled.abort()),
-    200,
-    { 'Content-Type': 'text/event-stream', 'Cache-Control': 'no-store', 'X-Accel-Buffering': 'no' },
-  );
+  // A client that reconnects is told why it is refused.
+  const body = pullStream(c, encode, () => Buffer.from(': access has ended\n\n'));
+  return c.body(body, 200, {
+    'Content-Type': 'text/event-stream',
+    'Cache-Control': 'no-store',
+    'X-Accel-Buffering': 'no',
+  });
+}
+
+function holdLease(c: Context<Env>): { signal: AbortSignal; stop(): void; check(): void; release(): void } {
+  const lease = c.var.lease();
+  const over = new AbortController();
+  const stop = (): void => over.abort();
+  for (const signal of [lease.signal, c.req.raw.signal]) signal.addEventListener('abort', stop);
+  return { signal: over.signal, stop, check: () => lease.signal.throwIfAborted(), release: lease.release };
 }
 
 function format({ event, data, id }: ServerEvent): string {

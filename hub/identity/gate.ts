@@ -1,49 +1,130 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Context, MiddlewareHandler } from 'hono';
 import { matchedRoutes } from 'hono/route';
-import { ApiError } from '../api-error.ts';
+import { forbidden, unauthorized } from '../api-error.ts';
+import type { Db } from '../db/schema.ts';
 import type { Env } from '../http/routing.ts';
-import type { Access, Caller } from './access.ts';
-import { hashToken, presentedToken } from './tokens.ts';
+import type { Policy } from './access.ts';
+import type { Authenticator } from './authenticator.ts';
+import { type Asked, authorize } from './authorize.ts';
+import { readCookie, requireOwnOrigin } from './browser.ts';
+import type { Leases } from './leases.ts';
+import type { RateLimit, RateLimits } from './rate-limits.ts';
+import { presentedToken } from './tokens.ts';
 
 export interface GateParts {
-  adminToken: string;
-  /** Returns the token's id, or throws why it cannot be used. */
-  checkJoinToken(token: string): Promise<string>;
+  db: Db;
+  authenticator: Authenticator;
+  leases: Leases;
+  limits: RateLimits;
 }
 
-/** Stands before every route, and lets a request through only with the access that its route declares. */
-export function gate(app: OpenAPIHono<Env>, parts: GateParts): MiddlewareHandler<Env> {
-  const adminHash = hashToken(parts.adminToken);
-  let declared: Map<string, Access | undefined> | undefined;
-
-  const identify = async (c: Context, access: Access | undefined): Promise<Caller> => {
-    const token = presentedToken(c);
-    if (token && access === 'join') return { id: `join:${await parts.checkJoinToken(token)}` };
-    if (token && hashToken(token) === adminHash) return { id: 'admin' };
-    c.header('WWW-Authenticate', 'Bearer');
-    const message = token
-      ? 'The token is not valid.'
-      : 'Send a token, in the header Authorization: Bearer TOKEN';
-    throw new ApiError(401, 'UNAUTHORIZED', message);
+/** Finds what the request's route declares. A handler that declares nothing gets `undeclared`, and is refused. */
+export function findPolicy(app: OpenAPIHono<Env>): MiddlewareHandler<Env> {
+  let policies: Map<string, Policy | undefined> | undefined;
+  return (c, next) => {
+    policies ??= declaredPolicies(app);
+    const handler = matchedRoutes(c).find(({ method, path }) => method !== 'ALL' || path !== '/*');
+    const policy = handler && policies.get(`${handler.method} ${handler.path}`);
+    c.set('policy', policy ?? (handler ? 'undeclared' : 'noRoute'));
+    return next();
   };
+}
 
+/** Says who is asking, before any of the body is read. */
+export function authenticate({ authenticator, limits }: GateParts): MiddlewareHandler<Env> {
   return async (c, next) => {
-    declared ??= declaredAccess(app);
-    const handler = matchedRoutes(c).find(({ method }) => method !== 'ALL');
-    const access = handler && declared.get(`${handler.method} ${handler.path}`);
-    if (access !== 'public') c.set('caller', await identify(c, access));
-    if (handler && !access) throw new ApiError(403, 'FORBIDDEN', 'This route does not say who may call it.');
+    const { policy } = c.var;
+    const access = typeof policy === 'object' ? policy.access : undefined;
+    if (access !== 'public') {
+      const header = presentedToken(c);
+      const token = header ?? readCookie(c, 'session');
+      if (!token) throw unauthorized('Send a token, in the header Authorization: Bearer TOKEN');
+      if (!header) requireOwnOrigin(c, !isRead(c));
+      const caller = await authenticator.callerOf(await authenticator.credentialOf(token, access));
+      c.set('caller', caller);
+      c.var.trail.note({ actor: caller.name, actorId: caller.id });
+      await enforce(c, limits.caller, caller.id);
+    } else if (!isRead(c)) {
+      requireOwnOrigin(c, false);
+    }
+    if (typeof policy === 'object' && policy.strict) await enforce(c, limits.signIn, c.var.client.network);
     await next();
   };
 }
 
-function declaredAccess(app: OpenAPIHono<Env>): Map<string, Access | undefined> {
+/** Lets a request through only with the access that its route declares. */
+export function admit({ db, leases }: GateParts): MiddlewareHandler<Env> {
+  return async (c, next) => {
+    const { policy, trail } = c.var;
+    if (policy === 'noRoute') return next();
+    if (policy === 'undeclared') throw forbidden('This route does not say who may call it.');
+    const { access, audit } = policy;
+    const asked = await readAsked(c, policy);
+    const details = Object.fromEntries((audit.fields ?? []).map((field) => [field, asked.body[field]]));
+    trail.note({ target: Object.values(asked.params).join('/'), details });
+    if (access === 'public') return next();
+
+    const { caller } = c.var;
+    await authorize(db, caller, access, asked, (project) => {
+      c.set('project', project);
+      trail.note({ project });
+    });
+    c.set('lease', () => leases.grant(caller, (latest) => authorize(db, latest, access, asked)));
+    if (asked.isRead || audit.byHandler) return next();
+    // Written first, so that no change can happen without a trace.
+    await trail.write(db, 'unknown');
+    await next();
+    // Any change may have taken someone's access away.
+    await leases.review();
+  };
+}
+
+export async function enforce(c: Context<Env>, limit: RateLimit, key: string): Promise<void> {
+  const { headers, refusal } = await limit.count(key);
+  for (const [name, value] of Object.entries(headers)) c.header(name, value);
+  if (refusal) throw refusal;
+}
+
+export function isRead(c: Context): boolean {
+  return c.req.method === 'GET' || c.req.method === 'HEAD';
+}
+
+async function readAsked(c: Context<Env>, { path }: Policy): Promise<Asked> {
+  // A body that is not JSON is reported by the route's own validation.
+  const hasJson = !isRead(c) && c.req.header('content-type') !== undefined;
+  const body: unknown = hasJson ? await c.req.json().catch(() => ({})) : {};
+  return {
+    isRead: isRead(c),
+    params: paramsOf(c, path),
+    query: c.req.query(),
+    body: typeof body === 'object' && body !== null ? (body as Asked['body']) : {},
+  };
+}
+
+/** Asks Hono, so that the gate and the handler cannot read the same path in two ways. */
+function paramsOf(c: Context<Env>, path: string): Asked['params'] {
+  const own = c.req.routeIndex;
+  c.req.routeIndex = matchedRoutes(c).findIndex((route) => route.path === path);
+  const params = c.req.param();
+  c.req.routeIndex = own;
+  return params;
+}
+
+function declaredPolicies(app: OpenAPIHono<Env>): Map<string, Policy | undefined> {
   return new Map(
     app.openAPIRegistry.definitions.flatMap((definition) => {
       if (definition.type !== 'route') return [];
-      const { method, path, 'x-access': access } = definition.route;
-      return [[`${method.toUpperCase()} ${path.replace(/\{(\w+)\}/g, ':$1')}`, access as Access | undefined]];
+      const {
+        method,
+        operationId = '',
+        'x-access': access,
+        'x-audit': audit = {},
+        'x-strict': strict,
+      } = definition.route;
+      const path = definition.route.path.replace(/\{(\w+)\}/g, ':$1');
+      const policy = { path, access, action: operationId, audit, strict: strict === true } as Policy;
+      return [[`${method.toUpperCase()} ${path}`, access ? policy : undefined]];
     }),
   );
 }

@@ -1,12 +1,16 @@
-import type { TaskSpec } from '../../shared/link/messages.ts';
+import { errorMessage } from '../../shared/errors.ts';
 import { groupBy, inGroups } from '../db/in-groups.ts';
-import { IS_OPEN } from '../db/open-tasks.ts';
-import type { Db, RunRow, TaskRow } from '../db/schema.ts';
+import type { RunRow, TaskRow } from '../db/schema.ts';
 import type { AgentLink } from '../fleet/agent-link.ts';
 import type { Presence } from '../fleet/presence.ts';
+import type { TaskTokens } from '../identity/task-tokens.ts';
 import { pickNext } from './fair-queue.ts';
+import { requireRun } from './history.ts';
 import type { Work } from './ledger.ts';
-import type { TaskRef, Turn } from './turn.ts';
+import type { SecretSupply } from './ports.ts';
+import { selectServerQueues } from './queries.ts';
+import { secretsWantedBy, specOf } from './snapshot.ts';
+import type { TaskChange, TaskRef, Turn } from './turn.ts';
 
 type Dispatch = TaskRef & Pick<TaskRow, 'deliveries'>;
 
@@ -19,9 +23,13 @@ export const BACK_TO_QUEUE = {
   finishedAt: null,
 } as const;
 
-export function specOf({ command, options }: Pick<RunRow, 'command' | 'options'>): TaskSpec {
-  return { command, ...JSON.parse(options) };
+export interface DispatchParts {
+  presence: Presence;
+  supply: SecretSupply;
+  taskTokens: TaskTokens;
 }
+
+type Dispatched = Pick<RunRow, 'command' | 'options' | 'project' | 'userId' | 'job'>;
 
 /**
  * Hands queued tasks to their servers.
@@ -37,8 +45,8 @@ export class Dispatcher {
   private readonly unsent = new Map<string, Dispatch>();
 
   constructor(
-    private readonly presence: Presence,
-    private readonly submit: (work: Work<void>) => void,
+    private readonly parts: DispatchParts,
+    private readonly submit: (work: Work<void>, link: AgentLink) => void,
   ) {}
 
   open(link: AgentLink): void {
@@ -47,25 +55,22 @@ export class Dispatcher {
 
   async feed(turn: Turn, serverIds: Iterable<string>): Promise<void> {
     for (const ids of inGroups(serverIds)) {
+      const byObstacle = groupBy(await selectServerQueues(turn.tx, ids), obstacleTo);
+      for (const [obstacle, tasks] of byObstacle) {
+        if (obstacle)
+          await turn.endTasks(tasks, { status: 'skipped', reason: `It was not started: ${obstacle}.` });
+      }
       const starting: (Dispatch & { link: AgentLink })[] = [];
-      const skipped: TaskRef[] = [];
-      for (const [serverId, tasks] of groupBy(await loadQueues(turn.tx, ids), (task) => task.serverId)) {
+      for (const [serverId, tasks] of groupBy(byObstacle.get(undefined) ?? [], (task) => task.serverId)) {
+        const link = this.parts.presence.linkOf(serverId);
+        if (!link || !this.reconciled.has(link)) continue;
         const waiting = tasks.filter(({ status }) => status === 'queued');
         const runningBy = tasks
           .filter(({ status }) => status === 'running')
           .map(({ createdBy }) => createdBy);
-        const link = this.presence.linkOf(serverId);
-        if (tasks[0]?.draining) {
-          skipped.push(...waiting);
-        } else if (link && this.reconciled.has(link)) {
-          const places = (tasks[0]?.maxTasks ?? 0) - runningBy.length;
-          for (const task of pickNext(waiting, runningBy, places)) starting.push({ ...task, link });
-        }
+        const places = (tasks[0]?.maxTasks ?? 0) - runningBy.length;
+        for (const task of pickNext(waiting, runningBy, places)) starting.push({ ...task, link });
       }
-      await turn.endTasks(skipped, {
-        status: 'skipped',
-        reason: 'It was not started: the server is draining.',
-      });
       for (const [runId, tasks] of groupBy(starting, (task) => task.runId))
         await this.start(turn, runId, tasks);
     }
@@ -73,26 +78,47 @@ export class Dispatcher {
 
   /** A task that has not been sent yet never will be. */
   cancel({ id, serverId }: TaskRef): void {
-    if (!this.unsent.delete(id)) this.presence.linkOf(serverId)?.send({ type: 'task.cancel', taskId: id });
+    if (!this.unsent.delete(id))
+      this.parts.presence.linkOf(serverId)?.send({ type: 'task.cancel', taskId: id });
   }
 
   private async start(turn: Turn, runId: string, tasks: (Dispatch & { link: AgentLink })[]): Promise<void> {
-    const run = turn.tx.selectFrom('runs').select(['command', 'options']).where('id', '=', runId);
-    const spec = specOf(await run.executeTakeFirstOrThrow());
+    const run = await requireRun(turn.tx, runId);
     for (const [before, same] of groupBy(tasks, (task) => task.deliveries)) {
       const deliveries = before + 1;
       await turn.updateTasks(same, { status: 'running', awaited: 1, dispatchedAt: turn.now, deliveries });
-      turn.afterCommit(() => {
-        for (const { link, ...task } of same) void this.deliver(link, { ...task, deliveries }, spec);
-      });
+      for (const { link, ...task } of same) {
+        // The agent answers while the hub waits for its disk.
+        const answered = link.probe();
+        turn.afterCommit(() => void this.deliver(link, answered, { ...task, deliveries }, run));
+      }
     }
   }
 
-  private async deliver(link: AgentLink, task: Dispatch, spec: TaskSpec): Promise<void> {
+  private async deliver(
+    link: AgentLink,
+    answered: Promise<boolean>,
+    task: Dispatch,
+    run: Dispatched,
+  ): Promise<void> {
+    const { supply, taskTokens } = this.parts;
+    let change: TaskChange = BACK_TO_QUEUE;
     this.unsent.set(task.id, task);
-    const isAlive = await link.probe();
+    const secrets = await supply.resolve(secretsWantedBy(run), task.serverId).catch((error) => {
+      change = {
+        status: 'failed',
+        awaited: 0,
+        finishedAt: Date.now(),
+        reason: `It was not started: ${errorMessage(error)}.`,
+      };
+    });
+    // Fetching a secret can take long enough for the first answer to go stale.
+    const isAlive = secrets && (await answered) && (secrets.length === 0 || (await link.probe()));
     const isWanted = this.unsent.get(task.id) === task && this.unsent.delete(task.id);
-    if (isAlive && isWanted && link.send({ type: 'task.start', taskId: task.id, spec })) return;
+    if (secrets && isAlive && isWanted) {
+      const spec = { ...specOf(run), project: run.project, secrets, token: taskTokens.issue(task.id) };
+      if (link.send({ type: 'task.start', taskId: task.id, spec })) return;
+    }
     this.submit(async (turn) => {
       // It may have gone back to the queue, and out again on a newer link, in the meantime.
       const stillUnsent = await turn.tx
@@ -100,20 +126,15 @@ export class Dispatcher {
         .select(['id', 'runId', 'serverId'])
         .where((eb) => eb.and({ id: task.id, deliveries: task.deliveries, status: 'running' }))
         .execute();
-      await turn.updateTasks(stillUnsent, BACK_TO_QUEUE);
-    });
+      await turn.updateTasks(stillUnsent, change);
+    }, link);
   }
 }
 
-function loadQueues(tx: Db, serverIds: string[]) {
-  return tx
-    .selectFrom('tasks')
-    .innerJoin('servers', 'servers.id', 'tasks.serverId')
-    .innerJoin('runs', 'runs.id', 'tasks.runId')
-    .select(['tasks.id', 'runId', 'serverId', 'tasks.status', 'admittedAt', 'deliveries'])
-    .select(['createdBy', 'maxTasks', 'draining'])
-    .where(IS_OPEN)
-    .where('serverId', 'in', serverIds)
-    .where('admittedAt', 'is not', null)
-    .execute();
+/** Why a queued task must not start. What was true when its run was accepted may no longer be. */
+function obstacleTo(task: Awaited<ReturnType<typeof selectServerQueues>>[number]): string | undefined {
+  if (task.status !== 'queued') return undefined;
+  if (task.providedProject === null) return 'the server no longer provides for this project';
+  if (task.adminsOnly && !task.byHubAdmin) return 'the server now serves hub admins only';
+  return task.draining ? 'the server is draining' : undefined;
 }

@@ -5,10 +5,9 @@ import { SECOND } from '../../shared/units.ts';
 import { DISK_FULL_MESSAGE } from '../api-error.ts';
 import type { Db } from '../db/schema.ts';
 import type { AgentLink } from '../fleet/agent-link.ts';
-import type { Presence } from '../fleet/presence.ts';
 import { advanceRun } from './advance.ts';
 import { enforceDeadlines, loadOpenTasks } from './deadlines.ts';
-import { Dispatcher } from './dispatcher.ts';
+import { Dispatcher, type DispatchParts } from './dispatcher.ts';
 import { Intake } from './intake.ts';
 import { Ledger, type Work } from './ledger.ts';
 import type { Blobs } from './output/blobs.ts';
@@ -17,10 +16,9 @@ import { storeReports } from './store-reports.ts';
 import type { Turn } from './turn.ts';
 import { Watchers } from './watchers.ts';
 
-export interface EngineParts {
+export interface EngineParts extends DispatchParts {
   db: Db;
   blobs: Blobs;
-  presence: Presence;
   log: Logger;
   lostAfterMs: number;
 }
@@ -36,7 +34,10 @@ export class Engine {
   constructor(private readonly parts: EngineParts) {
     const { db, blobs, presence, lostAfterMs } = parts;
     const onFailure = (error: unknown): void => this.onFailure(error);
-    this.dispatcher = new Dispatcher(presence, (work) => this.submit(work));
+    this.dispatcher = new Dispatcher(parts, (work, link) => {
+      // Its next connection then finds that the task never arrived.
+      this.ledger.commit(work).catch(() => link.close('the hub could not record a task'));
+    });
     this.ledger = new Ledger(db, {
       beforeCommit: (turn) => this.drawConsequences(turn),
       onCommit: (turn) => this.watchers.notify(turn.revisions.keys()),

@@ -6,26 +6,29 @@ import { notFound } from '../api-error.ts';
 import type { Db, RunRow, TaskRow } from '../db/schema.ts';
 import type { Presence } from '../fleet/presence.ts';
 import { toPage } from '../http/paging.ts';
+import { noSuchRun } from '../identity/authorize.ts';
+import { type Caller, inProjects } from '../identity/caller.ts';
 import { presentRun, presentTask } from './present.ts';
+import { selectRollout, selectRun, selectTaskOnServer, selectTasks, selectTasksOfRun } from './queries.ts';
 import type { Watchers } from './watchers.ts';
 
-export function findRun(db: Db, id: string): Promise<RunRow | undefined> {
-  return db.selectFrom('runs').selectAll().where('id', '=', id).executeTakeFirst();
+export async function findRun(db: Db, id: string): Promise<RunRow | undefined> {
+  return (await selectRun(db, { id }))[0];
 }
 
 export async function requireRun(db: Db, id: string): Promise<RunRow> {
   const run = await findRun(db, id);
-  if (!run) throw notFound(`There is no run "${id}". List them with: drover runs`);
+  if (!run) throw noSuchRun(id);
   return run;
 }
 
 /** By its id, or by the name that its server had. */
 export async function requireTask(db: Db, runId: string, serverOrId: string): Promise<TaskRow> {
-  const ofRun = db.selectFrom('tasks').selectAll().where('runId', '=', runId);
-  const task =
-    (await ofRun.where('id', '=', serverOrId).executeTakeFirst()) ??
-    (await ofRun.where('serverName', '=', serverOrId).orderBy('attempt', 'desc').executeTakeFirst());
-  if (task) return task;
+  const isId = serverOrId.startsWith(`${runId}-`);
+  const [task] = await (isId
+    ? selectTasks(db, [serverOrId])
+    : selectTaskOnServer(db, { runId, server: serverOrId }));
+  if (task?.runId === runId) return task;
   await requireRun(db, runId);
   throw notFound(
     `Run ${runId} has no task on "${serverOrId}". See its servers with: drover runs show ${runId}`,
@@ -41,8 +44,15 @@ export class History {
   ) {}
 
   /** Newest first. */
-  async list({ status, server, command, since, until, cursor, limit }: RunQuery): Promise<Page<RunSummary>> {
-    let query = this.db.selectFrom('runs').selectAll();
+  async list(
+    caller: Caller,
+    { project, job, status, server, command, since, until, cursor, limit }: RunQuery,
+  ): Promise<Page<RunSummary>> {
+    let query = this.db
+      .selectFrom('runs')
+      .selectAll()
+      .where(inProjects(caller, 'read:runs', project));
+    if (job) query = query.where('job', '=', job);
     if (status) query = query.where('status', 'in', status);
     if (since !== undefined) query = query.where('createdAt', '>=', since);
     if (until !== undefined) query = query.where('createdAt', '<', until);
@@ -68,12 +78,7 @@ export class History {
     if (waitMs > 0) await this.waitForEnd(id, waitMs, clientLeft);
     return this.db.transaction().execute(async (tx) => {
       const run = await requireRun(tx, id);
-      const tasks = await tx
-        .selectFrom('tasks')
-        .selectAll()
-        .where('runId', '=', id)
-        .orderBy('position')
-        .execute();
+      const tasks = await selectTasksOfRun(tx, { runId: id });
       return { ...presentRun(run), tasks: tasks.map((task) => presentTask(task, this.presence)) };
     });
   }
@@ -87,7 +92,7 @@ export class History {
     const watch = this.watchers.watch(id, clientLeft);
     try {
       do {
-        const run = await this.db.selectFrom('runs').select('status').where('id', '=', id).executeTakeFirst();
+        const [run] = await selectRollout(this.db, { id });
         if (!run || isFinal(run.status)) return;
       } while (performance.now() < deadline && (await watch.next(deadline - performance.now())) !== 'over');
     } finally {

@@ -1,9 +1,10 @@
 import type { RunSummary, Task } from '../../shared/api/runs.ts';
 import { isFinal } from '../../shared/statuses.ts';
+import { formatSize } from '../../shared/units.ts';
 import type { RunRow, TaskRow } from '../db/schema.ts';
 import type { Presence } from '../fleet/presence.ts';
 import { isoTime } from '../http/paging.ts';
-import { specOf } from './dispatcher.ts';
+import { specOf } from './snapshot.ts';
 
 export function presentRun(run: RunRow): RunSummary {
   const spec = specOf(run);
@@ -11,6 +12,9 @@ export function presentRun(run: RunRow): RunSummary {
     id: run.id,
     status: run.status,
     reason: run.reason,
+    project: run.project,
+    job: run.job,
+    jobVersion: run.jobVersion,
     command: run.command,
     on: run.selector,
     one: run.one === 1,
@@ -23,10 +27,11 @@ export function presentRun(run: RunRow): RunSummary {
     user: spec.user ?? null,
     shell: spec.shell ?? null,
     env: spec.env,
+    secrets: spec.secrets,
     tty: spec.tty,
     counts: JSON.parse(run.counts),
     rerunOf: run.rerunOf,
-    createdBy: run.createdBy,
+    createdBy: run.createdByName,
     createdAt: isoTime(run.createdAt),
     startedAt: isoTime(run.startedAt),
     finishedAt: isoTime(run.finishedAt),
@@ -57,9 +62,14 @@ export function presentTask(task: TaskRow, presence: Presence): Task {
   };
 }
 
-function whyWaiting({ status, admittedAt }: TaskRow, disconnected: boolean): string | null {
+function whyWaiting(
+  { status, admittedAt, outputBytes, liveBytes }: TaskRow,
+  disconnected: boolean,
+): string | null {
   if (status === 'running' && disconnected)
     return 'The server is disconnected. Its result will follow when it returns.';
+  if (status === 'running' && outputBytes >= liveBytes)
+    return `Output is past ${formatSize(liveBytes)}. Its end follows when the command ends.`;
   if (status !== 'queued') return null;
   if (admittedAt === null) return 'Waiting for its turn in the rollout.';
   return disconnected ? 'Waiting for the server to come online.' : 'Waiting for a free place on the server.';

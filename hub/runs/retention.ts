@@ -2,6 +2,8 @@ import type { Logger } from 'pino';
 import { isFinal } from '../../shared/statuses.ts';
 import { MINUTE } from '../../shared/units.ts';
 import { ApiError } from '../api-error.ts';
+import { pruneAudit, type Trail } from '../audit/audit-log.ts';
+import { inGroups } from '../db/in-groups.ts';
 import type { Db } from '../db/schema.ts';
 import { requireRun } from './history.ts';
 import type { Ledger } from './ledger.ts';
@@ -12,9 +14,10 @@ const RUNS_PER_COMMIT = 50;
 export interface RetentionPolicy {
   maxAgeMs: number;
   maxBytes: number;
+  auditAgeMs: number;
 }
 
-/** Deletes runs that have ended: those that are too old, and the oldest while all output together is too large. */
+/** Deletes old audit entries, and runs that have ended: those that are too old, and the oldest while all output is too large. */
 export class Retention {
   private timer: NodeJS.Timeout | undefined;
   private sweeping: Promise<void> | undefined;
@@ -64,24 +67,28 @@ export class Retention {
         doomed.push(id);
         excess -= storedBytes;
       }
-      if (doomed.length > 0) deleted += await this.deleteRuns(doomed);
+      await this.deleteRuns(doomed);
+      deleted += doomed.length;
       if (doomed.length < RUNS_PER_COMMIT) break;
     }
+    await pruneAudit(this.db, now - this.policy.auditAgeMs);
     return deleted;
   }
 
-  async deleteRun(id: string): Promise<void> {
+  async deleteRun(id: string, trail: Trail): Promise<void> {
     const { status } = await requireRun(this.db, id);
     if (!isFinal(status)) throw new ApiError(409, 'RUN_ACTIVE', `Run ${id} has not ended. Cancel it first.`);
-    await this.deleteRuns([id]);
+    await this.deleteRuns([id], trail);
   }
 
   /** The files go first: that makes room for the commit on a full disk, and a crash leaves none without a row. */
-  private async deleteRuns(ids: string[]): Promise<number> {
-    await Promise.all(ids.map((id) => this.blobs.deleteRun(id)));
-    const deleted = await this.ledger.commit(({ tx }) =>
-      tx.deleteFrom('runs').where('id', 'in', ids).executeTakeFirst(),
-    );
-    return Number(deleted.numDeletedRows);
+  async deleteRuns(runIds: string[], trail?: Trail): Promise<void> {
+    for (const ids of inGroups(runIds, RUNS_PER_COMMIT)) {
+      await Promise.all(ids.map((id) => this.blobs.deleteRun(id)));
+      await this.ledger.commit(async ({ tx }) => {
+        await tx.deleteFrom('runs').where('id', 'in', ids).execute();
+        await trail?.write(tx, 'ok');
+      });
+    }
   }
 }

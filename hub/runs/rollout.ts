@@ -36,7 +36,7 @@ export function nextStep({ counts, held, batch, maxFailures, isCancelled }: Roll
     return { endQueued: { status: 'cancelled', reason: 'It was cancelled before it started.' } };
   const failures = countFailures(counts);
   if (maxFailures !== null && failures > maxFailures) {
-    const reason = `It was not started: ${plural(failures, 'server')} had failed, and ${maxFailures} may.`;
+    const reason = `It was not started: ${plural(failures, 'server')} had failed, and the run tolerates ${maxFailures}.`;
     return { endQueued: { status: 'skipped', reason } };
   }
   const inWindow = counts.running + counts.queued - held;

@@ -12,10 +12,12 @@ import {
   taskSchema,
   waitQuerySchema,
 } from '../../shared/api/runs.ts';
-import { SECOND } from '../../shared/units.ts';
-import { createRouter, json, jsonBody, route } from '../http/routing.ts';
-import type { RunCommands } from './commands.ts';
+import { createRouter, type Env, json, jsonBody, route } from '../http/routing.ts';
+import { whileAllowed } from '../http/streaming.ts';
+import type { Origin, RunCommands } from './commands.ts';
 import type { History } from './history.ts';
+import { withExcerpts } from './output/excerpt.ts';
+import type { StoredOutput } from './output/stored-output.ts';
 import type { Retention } from './retention.ts';
 
 const tags = ['Runs'];
@@ -30,114 +32,165 @@ const idempotency = z.object({
     .describe('A repeated request with the same key gets the run that the first one made.'),
 });
 
-const create = route('admin', {
-  method: 'post',
-  path: '/runs',
-  summary: 'Run a command',
-  tags,
-  request: { query: waitQuerySchema, headers: idempotency, body: jsonBody(runRequestSchema) },
-  responses: {
-    201: json(runSchema, 'The run. It is on the disk.'),
-    200: json(
-      z.union([runSchema, runPlanSchema]),
-      'The run of an earlier request with this key, or the plan of a dry run.',
-    ),
+const create = route(
+  { right: 'run:jobs', adHoc: 'write:runs', in: 'body', plans: true },
+  {
+    method: 'post',
+    path: '/runs',
+    operationId: 'run.create',
+    audit: { byHandler: true, fields: ['command', 'job', 'params', 'on', 'user', 'secrets'] },
+    summary: 'Run a command or a job',
+    tags,
+    request: { query: waitQuerySchema, headers: idempotency, body: jsonBody(runRequestSchema) },
+    responses: {
+      201: json(runSchema, 'The run. It is on the disk.'),
+      200: json(
+        z.union([runSchema, runPlanSchema]),
+        'The run of an earlier request with this key, or the plan of a dry run.',
+      ),
+    },
   },
-});
+);
 
-const list = route('admin', {
-  method: 'get',
-  path: '/runs',
-  summary: 'List runs, newest first',
-  tags,
-  request: { query: runQuerySchema },
-  responses: { 200: json(pageOf(runSummarySchema), 'A page of runs, without their tasks.') },
-});
-
-const show = route('admin', {
-  method: 'get',
-  path: '/runs/{id}',
-  summary: 'Show a run, or wait for it',
-  tags,
-  request: { params: runParams, query: waitQuerySchema },
-  responses: { 200: json(runSchema, 'The run.') },
-});
-
-const showTask = route('admin', {
-  method: 'get',
-  path: '/runs/{id}/tasks/{task}',
-  summary: 'Show a task',
-  tags,
-  request: { params: taskParams },
-  responses: { 200: json(taskSchema, 'The task.') },
-});
-
-const cancel = route('admin', {
-  method: 'post',
-  path: '/runs/{id}/cancel',
-  summary: 'Cancel a run',
-  tags,
-  request: { params: runParams, query: waitQuerySchema },
-  responses: { 200: json(runSchema, 'The run. It ends when its processes have stopped.') },
-});
-
-const rerun = route('admin', {
-  method: 'post',
-  path: '/runs/{id}/rerun',
-  summary: 'Run the same again, on the same servers',
-  tags,
-  request: {
-    params: runParams,
-    query: waitQuerySchema,
-    headers: idempotency,
-    body: jsonBody(rerunRequestSchema),
+const list = route(
+  { right: 'read:runs', in: 'each' },
+  {
+    method: 'get',
+    path: '/runs',
+    operationId: 'run.list',
+    summary: 'List runs, newest first',
+    tags,
+    request: { query: runQuerySchema },
+    responses: { 200: json(pageOf(runSummarySchema), 'A page of runs, without their tasks.') },
   },
-  responses: {
-    201: json(runSchema, 'The new run.'),
-    200: json(runSchema, 'The run of an earlier request with this key.'),
+);
+
+const show = route(
+  { right: 'read:runs', in: 'run' },
+  {
+    method: 'get',
+    path: '/runs/{id}',
+    operationId: 'run.show',
+    summary: 'Show a run, or wait for it',
+    tags,
+    request: { params: runParams, query: waitQuerySchema },
+    responses: { 200: json(runSchema, 'The run.') },
   },
-});
+);
 
-const remove = route('admin', {
-  method: 'delete',
-  path: '/runs/{id}',
-  summary: 'Delete a run that has ended, with its output',
-  tags,
-  request: { params: runParams },
-  responses: { 200: json(runSchema, 'The run as it was.') },
-});
+const showTask = route(
+  { right: 'read:runs', in: 'run' },
+  {
+    method: 'get',
+    path: '/runs/{id}/tasks/{task}',
+    operationId: 'task.show',
+    summary: 'Show a task',
+    tags,
+    request: { params: taskParams },
+    responses: { 200: json(taskSchema, 'The task.') },
+  },
+);
 
-export function runRoutes(commands: RunCommands, history: History, retention: Retention) {
-  const awaited = (c: Context, id: string, { wait }: { wait: number }): Promise<Run> =>
-    history.get(id, wait * SECOND, c.req.raw.signal);
+const cancel = route(
+  { right: 'run:jobs', adHoc: 'write:runs', in: 'run' },
+  {
+    method: 'post',
+    path: '/runs/{id}/cancel',
+    operationId: 'run.cancel',
+    audit: { byHandler: true },
+    summary: 'Cancel a run',
+    tags,
+    request: { params: runParams, query: waitQuerySchema },
+    responses: { 200: json(runSchema, 'The run. It ends when its processes have stopped.') },
+  },
+);
+
+const rerun = route(
+  { right: 'run:jobs', adHoc: 'write:runs', in: 'run' },
+  {
+    method: 'post',
+    path: '/runs/{id}/rerun',
+    operationId: 'run.rerun',
+    audit: { byHandler: true, fields: ['failedOnly'] },
+    summary: 'Run the same again, on the same servers',
+    tags,
+    request: {
+      params: runParams,
+      query: waitQuerySchema,
+      headers: idempotency,
+      body: jsonBody(rerunRequestSchema),
+    },
+    responses: {
+      201: json(runSchema, 'The new run.'),
+      200: json(runSchema, 'The run of an earlier request with this key.'),
+    },
+  },
+);
+
+const remove = route(
+  { right: 'admin:project', in: 'run' },
+  {
+    method: 'delete',
+    path: '/runs/{id}',
+    operationId: 'run.delete',
+    audit: { byHandler: true },
+    summary: 'Delete a run that has ended, with its output',
+    tags,
+    request: { params: runParams },
+    responses: { 200: json(runSchema, 'The run as it was.') },
+  },
+);
+
+export function runRoutes(
+  commands: RunCommands,
+  history: History,
+  retention: Retention,
+  stored: StoredOutput,
+) {
+  const awaited = async (
+    c: Context<Env>,
+    id: string,
+    { wait, output }: z.infer<typeof waitQuerySchema>,
+  ): Promise<Run> => {
+    const run = await (wait > 0
+      ? whileAllowed(c, (signal) => history.get(id, wait, signal))
+      : history.get(id));
+    return output ? withExcerpts(run, stored) : run;
+  };
+  const originOf = (c: Context<Env>): Origin => {
+    const { caller, project, trail } = c.var;
+    return { caller, project, trail, idempotencyKey: c.req.header('idempotency-key') };
+  };
 
   return createRouter()
     .openapi(create, async (c) => {
       const request = c.req.valid('json');
-      if (request.dryRun) return c.json(await commands.plan(request), 200);
-      const origin = { caller: c.var.caller, idempotencyKey: c.req.valid('header')['idempotency-key'] };
-      const { id, isNew } = await commands.create(request, origin);
+      if (request.dryRun) return c.json(await commands.plan(request, originOf(c)), 200);
+      const { id, isNew } = await commands.create(request, originOf(c));
       const run = await awaited(c, id, c.req.valid('query'));
       return isNew ? c.json(run, 201) : c.json(run, 200);
     })
-    .openapi(list, async (c) => c.json(await history.list(c.req.valid('query')), 200))
+    .openapi(list, async (c) => c.json(await history.list(c.var.caller, c.req.valid('query')), 200))
     .openapi(show, async (c) => c.json(await awaited(c, c.req.param('id'), c.req.valid('query')), 200))
     .openapi(showTask, async (c) =>
       c.json(await history.getTask(c.req.param('id'), c.req.param('task')), 200),
     )
     .openapi(cancel, async (c) => {
-      await commands.cancel(c.req.param('id'));
+      await commands.cancel(c.req.param('id'), originOf(c));
       return c.json(await awaited(c, c.req.param('id'), c.req.valid('query')), 200);
     })
     .openapi(rerun, async (c) => {
-      const origin = { caller: c.var.caller, idempotencyKey: c.req.valid('header')['idempotency-key'] };
-      const { id, isNew } = await commands.rerun(c.req.param('id'), c.req.valid('json').failedOnly, origin);
+      const { id, isNew } = await commands.rerun(
+        c.req.param('id'),
+        c.req.valid('json').failedOnly,
+        originOf(c),
+      );
       const run = await awaited(c, id, c.req.valid('query'));
       return isNew ? c.json(run, 201) : c.json(run, 200);
     })
     .openapi(remove, async (c) => {
       const run = await history.get(c.req.param('id'));
-      await retention.deleteRun(run.id);
+      await retention.deleteRun(run.id, c.var.trail);
       return c.json(run, 200);
     });
 }

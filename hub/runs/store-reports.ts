@@ -3,16 +3,20 @@ import { KB, MB } from '../../shared/units.ts';
 import { groupBy, inGroups } from '../db/in-groups.ts';
 import type { ChunkRow, Db, TaskRow } from '../db/schema.ts';
 import type { AgentLink } from '../fleet/agent-link.ts';
-import { specOf } from './dispatcher.ts';
 import type { Ledger } from './ledger.ts';
 import type { Blobs } from './output/blobs.ts';
 import { type Frame, type Spliced, splice } from './output/splice.ts';
+import { countChunks, insertChunks, selectAwaited, selectRun, selectTasks } from './queries.ts';
+import { specOf } from './snapshot.ts';
 import type { TaskChange, Turn } from './turn.ts';
 
 /** Less than this goes into the database, in the commit that it needs anyway. A blob would cost a second sync. */
 const INLINE_BYTES = 64 * KB;
 /** The keeper applies the cap. This much more is left for its gap records; beyond it an agent is misbehaving. */
 const CAP_SLACK_BYTES = MB;
+
+/** Those who wait for a result come first. The agent's clean-up is in no hurry. */
+const RELEASE_AFTER_MS = 500;
 
 /** What an agent has reported on one task since the last commit. */
 export interface Reported {
@@ -52,12 +56,17 @@ export async function storeReports(reports: Reported[], db: Db, blobs: Blobs, le
     const current = accepted.filter(({ taskId }) => awaited.has(taskId));
     for (const [runId, ofRun] of groupBy(current, ({ task }) => task.runId)) await record(turn, runId, ofRun);
   });
-  for (const { link, taskId, result, output, frames } of accepted) {
+  for (const { link, taskId, result, output, frames, isInline } of accepted) {
     const last = frames.at(-1);
     const offset = Math.max(output.received, last ? last.offset + last.size : 0);
-    if (result) link.send({ type: 'task.release', taskId });
-    else if (last) link.send({ type: 'task.ack', taskId, offset });
+    // Much output holds the agent's window, which must not wait for the release.
+    if (last && (!result || !isInline)) link.send({ type: 'task.ack', taskId, offset });
   }
+  const ended = accepted.filter(({ result }) => result).map(({ link, taskId }) => ({ link, taskId }));
+  if (ended.length === 0) return;
+  setTimeout(() => {
+    for (const { link, taskId } of ended) link.send({ type: 'task.release', taskId });
+  }, RELEASE_AFTER_MS).unref();
 }
 
 /** An agent is heard only on tasks that were sent to its own server, and are not over. */
@@ -66,7 +75,7 @@ async function accept(db: Db, reports: Reported[]): Promise<Accepted[]> {
   const caps = new Map<string, number>();
   for (const group of inGroups(reports)) {
     const ids = group.map(({ taskId }) => taskId);
-    const rows = await db.selectFrom('tasks').selectAll().where('id', 'in', ids).execute();
+    const rows = await selectTasks(db, ids);
     const tasks = new Map(rows.map((task) => [task.id, task]));
     for (const reported of group) {
       const { link, taskId, frames, result } = reported;
@@ -87,23 +96,14 @@ async function accept(db: Db, reports: Reported[]): Promise<Accepted[]> {
 }
 
 async function capOf(db: Db, runId: string): Promise<number> {
-  const run = await db
-    .selectFrom('runs')
-    .select(['command', 'options'])
-    .where('id', '=', runId)
-    .executeTakeFirst();
+  const [run] = await selectRun(db, { id: runId });
   return run ? specOf(run).maxOutputBytes : 0;
 }
 
 async function stillAwaited(tx: Db, reports: Reported[]): Promise<Set<string>> {
   const awaited = new Set<string>();
   for (const ids of inGroups(reports.map(({ taskId }) => taskId))) {
-    const rows = await tx
-      .selectFrom('tasks')
-      .select('id')
-      .where('id', 'in', ids)
-      .where('awaited', '=', 1)
-      .execute();
+    const rows = await selectAwaited(tx, ids);
     for (const { id } of rows) awaited.add(id);
   }
   return awaited;
@@ -113,20 +113,16 @@ async function record(turn: Turn, runId: string, reports: Accepted[]): Promise<v
   const chunks = reports.flatMap(chunksOf);
   if (chunks.length > 0) {
     const bytes = chunks.reduce((sum, { length }) => sum + length, 0);
-    const { chunkCount } = await turn.tx
-      .updateTable('runs')
-      .set((eb) => ({
-        chunkCount: eb('chunkCount', '+', chunks.length),
-        storedBytes: eb('storedBytes', '+', bytes),
-      }))
-      .where('id', '=', runId)
-      .returning('chunkCount')
-      .executeTakeFirstOrThrow();
+    const [{ chunkCount } = { chunkCount: 0 }] = await countChunks(turn.tx, {
+      id: runId,
+      chunks: chunks.length,
+      bytes,
+    });
     const rows = chunks.map((chunk, index) => ({
       ...chunk,
       sequence: chunkCount - chunks.length + index + 1,
     }));
-    for (const group of inGroups(rows)) await turn.tx.insertInto('outputChunks').values(group).execute();
+    for (const group of inGroups(rows)) await insertChunks(turn.tx, group);
   }
   for (const report of reports) await turn.updateTasks([report.task], changeOf(report, turn.now));
 }

@@ -1,9 +1,11 @@
 import { LIMITS } from '../../shared/limits.ts';
 import { parseSelector } from '../../shared/selector.ts';
-import { ApiError } from '../api-error.ts';
+import { ApiError, forbidden } from '../api-error.ts';
+import type { Flag } from '../db/columns.ts';
 import { loadWorkloads } from '../db/open-tasks.ts';
 import type { Db } from '../db/schema.ts';
 import type { Presence } from '../fleet/presence.ts';
+import { selectProviders } from './queries.ts';
 
 export interface Target {
   id: string;
@@ -16,8 +18,11 @@ export interface Target {
 }
 
 export interface Choice {
+  project: string;
+  /** Servers for admins only are among the candidates. */
+  byHubAdmin: boolean;
   on?: string | undefined;
-  one: boolean;
+  one?: boolean | undefined;
   /** In place of `on`: exactly these servers, as far as they still exist. */
   serverIds?: Set<string> | undefined;
 }
@@ -26,14 +31,9 @@ const byName = new Intl.Collator('en', { numeric: true }).compare;
 
 /** The servers of a run, in the order of its rollout: by name, and the offline ones last, to give them time. */
 export async function chooseTargets(db: Db, presence: Presence, choice: Choice): Promise<Target[]> {
-  const rows = await db
-    .selectFrom('servers')
-    .select(['id', 'name', 'labels', 'draining', 'maxTasks'])
-    .where('name', 'is not', null)
-    .$narrowType<{ name: string }>()
-    .execute();
+  const rows = await selectProviders(db, { project: choice.project });
   const workloadOf = await loadWorkloads(db);
-  const matches = matching(rows, choice).map(({ id, name, draining, maxTasks }): Target => {
+  const matches = matching(allowed(rows, choice), choice).map(({ id, name, draining, maxTasks }): Target => {
     const { running, queued } = workloadOf(id);
     const cpuPercent = presence.vitalsOf(id)?.metrics.cpuPercent ?? 0;
     const busyness = (running + queued) / maxTasks;
@@ -50,17 +50,38 @@ export async function chooseTargets(db: Db, presence: Presence, choice: Choice):
   return targets;
 }
 
+/** A selector passes over a server for admins only. Asking for it by name is refused. */
+function allowed<Row extends { id: string; name: string; adminsOnly: Flag }>(
+  rows: Row[],
+  choice: Choice,
+): Row[] {
+  if (choice.byHubAdmin) return rows;
+  const open = rows.filter(({ adminsOnly }) => !adminsOnly);
+  const names = choice.on === undefined ? [] : parseSelector(choice.on).names;
+  const isAsked = ({ id, name }: Row): boolean =>
+    choice.serverIds?.has(id) ?? (open.length === 0 || names.includes(name));
+  const closed = rows.find((row) => row.adminsOnly && isAsked(row));
+  if (!closed) return open;
+  throw forbidden(
+    `${closed.name} can read the hub's keys, so it runs only what a hub admin has written and started.`,
+  );
+}
+
 function matching<Row extends { id: string; name: string; labels: string }>(
   rows: Row[],
   choice: Choice,
 ): Row[] {
-  const { on, one, serverIds } = choice;
+  const { project, on, one, serverIds } = choice;
   if (serverIds) {
     const left = rows.filter(({ id }) => serverIds.has(id));
-    if (left.length === 0) throw noMatch('The servers of that run have been removed.');
+    if (left.length === 0)
+      throw noMatch(`The servers of that run have been removed, or no longer provide for ${project}.`);
     return left;
   }
-  if (rows.length === 0) throw noMatch('There are no servers yet. Add one with: drover servers token');
+  if (rows.length === 0)
+    throw noMatch(
+      `No server provides for the project ${project} yet. Add one with: drover servers token --project ${project}`,
+    );
   if (on === undefined) {
     if (rows.length === 1 || one) return rows;
     const message = `There are ${rows.length} servers. Say which, with --on: a name, a glob, a label or "all".`;
@@ -70,7 +91,9 @@ function matching<Row extends { id: string; name: string; labels: string }>(
   const names = new Set(rows.map(({ name }) => name));
   const unknown = selector.names.find((name) => !names.has(name));
   if (unknown)
-    throw noMatch(`No server matches "${unknown}": none has that name. List them with: drover servers`);
+    throw noMatch(
+      `No server matches "${unknown}": none in ${project} has that name. List them with: drover servers`,
+    );
   const found = rows.filter(({ name, labels }) => selector.matches({ name, labels: JSON.parse(labels) }));
   if (found.length === 0) throw noMatch(`No server matches "${on}". See their labels with: drover servers`);
   return found;

@@ -1,6 +1,7 @@
 import type { Updateable } from 'kysely';
 import { groupBy, inGroups } from '../db/in-groups.ts';
 import type { Db, Tables, TaskRow } from '../db/schema.ts';
+import { nextRevision, updateTaskRows } from './queries.ts';
 
 export type TaskRef = Pick<TaskRow, 'id' | 'runId' | 'serverId'>;
 export type TaskChange = Updateable<Tables['tasks']>;
@@ -27,12 +28,7 @@ export class Turn {
   async touch(runId: string): Promise<number> {
     const known = this.revisions.get(runId);
     if (known !== undefined) return known;
-    const { revision } = await this.tx
-      .updateTable('runs')
-      .set((eb) => ({ revision: eb('revision', '+', 1) }))
-      .where('id', '=', runId)
-      .returning('revision')
-      .executeTakeFirstOrThrow();
+    const [{ revision } = { revision: 0 }] = await nextRevision(this.tx, { id: runId });
     this.revisions.set(runId, revision);
     return revision;
   }
@@ -42,11 +38,7 @@ export class Turn {
     for (const [runId, ofRun] of groupBy(tasks, (task) => task.runId)) {
       const revision = await this.touch(runId);
       for (const ids of inGroups(ofRun.map(({ id }) => id))) {
-        await this.tx
-          .updateTable('tasks')
-          .set({ ...change, revision })
-          .where('id', 'in', ids)
-          .execute();
+        await updateTaskRows(this.tx, { ids, change: { ...change, revision } });
       }
       if (change.status) this.runsToAdvance.add(runId);
     }

@@ -1,85 +1,114 @@
+import { isIP } from 'node:net';
 import { createSecureContext, type SecureContext, type TlsOptions } from 'node:tls';
-import type { Logger } from 'pino';
 import { INTERNAL_SERVERNAME } from '../../shared/hub-address.ts';
-import { HOUR } from '../../shared/units.ts';
-import type { Db } from '../db/schema.ts';
-import type { SecretBox } from '../db/secret-box.ts';
-import { readSetting, writeSetting } from '../db/settings.ts';
-import { createAuthority, issueCertificate, type KeyAndCert } from './authority.ts';
-import { loadOwnCertificate, type TlsFiles } from './pem-files.ts';
+import type { KeyAndCert } from './authority.ts';
+import type { CertificateStore } from './certificate-store.ts';
+import { coversHost, loadOwnCertificate, type TlsFiles } from './pem-files.ts';
 
-const AUTHORITY = 'certificateAuthority';
-const REFRESH_MS = 12 * HOUR;
+interface Served extends KeyAndCert {
+  context: SecureContext;
+}
+
+interface Loaded {
+  authority: string;
+  builtIn: Served;
+  generated: Served[];
+  file?: Served & { root?: string };
+}
 
 /**
- * The certificates that the hub serves. Clients on its own machine ask for an internal name and always get one
- * from the hub's own authority, so they work whatever name the user's certificate carries.
+ * The certificates that the hub serves, chosen by the name that a client asks for: the user's own if that
+ * covers it, else a generated one, else the built-in one. The internal name always gets the built-in one,
+ * so local clients and agents have a way in whatever happens to the others.
  */
 export class HubTls {
+  private server: { setSecureContext(options: KeyAndCert): void } | undefined;
+
   private constructor(
-    private readonly authority: KeyAndCert,
+    private readonly store: CertificateStore,
     private readonly files: TlsFiles,
     private readonly names: () => string[],
-    private current: Certificates,
+    private loaded: Loaded,
   ) {}
 
-  static async load(db: Db, box: SecretBox, files: TlsFiles, names: () => string[]): Promise<HubTls> {
-    const sealed = await readSetting(db, AUTHORITY);
-    const authority: KeyAndCert = sealed
-      ? JSON.parse(box.open(sealed, AUTHORITY))
-      : await createAuthority(Date.now());
-    if (!sealed) await writeSetting(db, AUTHORITY, box.seal(JSON.stringify(authority), AUTHORITY));
-    return new HubTls(authority, files, names, await prepare(authority, files, names()));
+  static async load(store: CertificateStore, files: TlsFiles, names: () => string[]): Promise<HubTls> {
+    const file = await loadFile(files);
+    return new HubTls(store, files, names, { ...(await loadOwn(store, names())), ...(file && { file }) });
   }
 
   /** The certificate of the hub's own authority. */
   get ca(): string {
-    return this.authority.cert;
+    return this.loaded.authority;
   }
 
-  /** What other machines are shown. */
-  get cert(): string {
-    return this.current.served.cert;
+  get builtIn(): string {
+    return this.loaded.builtIn.cert;
   }
 
-  /** What they must trust for that. Nothing if a public authority is expected to have signed it. */
+  /** The user's own. */
+  get file(): string | undefined {
+    return this.loaded.file?.cert;
+  }
+
+  /** What other machines must trust. Nothing if a public authority is expected to have signed the user's certificate. */
   get root(): string | undefined {
-    return this.current.root;
+    return this.loaded.file ? this.loaded.file.root : this.ca;
   }
 
   get serverOptions(): TlsOptions {
-    const { key, cert } = this.current.served;
-    return {
-      key,
-      cert,
-      SNICallback: (name, done) =>
-        done(null, name === INTERNAL_SERVERNAME ? this.current.internal : undefined),
-    };
+    const { key, cert } = this.fallback;
+    return { key, cert, SNICallback: (name, done) => done(null, this.choose(name).context) };
   }
 
-  /** Issues the hub's own certificate again, and reads the user's again, twice a day. */
-  keepFresh(server: { setSecureContext(options: KeyAndCert): void }, log: Logger): void {
-    setInterval(async () => {
-      try {
-        this.current = await prepare(this.authority, this.files, this.names());
-        server.setSecureContext(this.current.served);
-      } catch (error) {
-        log.error({ err: error }, 'could not renew the certificate; keeping the present one');
-      }
-    }, REFRESH_MS).unref();
+  serveOn(server: { setSecureContext(options: KeyAndCert): void }): void {
+    this.server = server;
+  }
+
+  /** Connections that are open stay open. If this throws, nothing has changed. */
+  async reloadOwn(): Promise<void> {
+    this.replace(await loadOwn(this.store, this.names()));
+  }
+
+  async reloadFile(): Promise<void> {
+    const file = await loadFile(this.files);
+    if (file) this.replace({ file });
+  }
+
+  /** For a client that asks for no name, as one does that connects to an address. */
+  private get fallback(): Served {
+    return this.loaded.file ?? this.loaded.builtIn;
+  }
+
+  private choose(name: string): Served {
+    const { file, generated, builtIn } = this.loaded;
+    if (name === INTERNAL_SERVERNAME) return builtIn;
+    return (
+      [...(file ? [file] : []), ...generated].find(({ cert }) => coversHost(cert, name)) ?? this.fallback
+    );
+  }
+
+  private replace(changes: Partial<Loaded>): void {
+    this.loaded = { ...this.loaded, ...changes };
+    const { key, cert } = this.fallback;
+    this.server?.setSecureContext({ key, cert });
   }
 }
 
-interface Certificates {
-  served: KeyAndCert;
-  root: string | undefined;
-  internal: SecureContext;
+async function loadOwn(store: CertificateStore, names: string[]): Promise<Omit<Loaded, 'file'>> {
+  const generated = await store.all();
+  const addresses = generated.flatMap((certificate) => certificate.names.filter((name) => isIP(name)));
+  const builtIn = await store.issue([...new Set([INTERNAL_SERVERNAME, ...names, ...addresses])]);
+  return {
+    authority: (await store.authority()).cert,
+    builtIn: withContext(builtIn),
+    generated: generated.map(withContext),
+  };
 }
 
-async function prepare(authority: KeyAndCert, files: TlsFiles, names: string[]): Promise<Certificates> {
-  const issued = await issueCertificate(authority, [...new Set([...names, INTERNAL_SERVERNAME])], Date.now());
-  const internal = createSecureContext(issued);
-  if (!files.cert || !files.key) return { served: issued, root: authority.cert, internal };
-  const { root, ...served } = await loadOwnCertificate(files.cert, files.key);
-  return { served, root, internal };
+async function loadFile({ cert, key }: TlsFiles): Promise<Loaded['file']> {
+  return cert && key ? withContext(await loadOwnCertificate(cert, key)) : undefined;
+}
+
+function withContext<Pair extends KeyAndCert>(pair: Pair): Pair & { context: SecureContext } {
+  return { ...pair, context: createSecureContext({ key: pair.key, cert: pair.cert }) };
 }

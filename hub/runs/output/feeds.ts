@@ -1,5 +1,5 @@
 import type { OutputEvent, RunEventsQuery, TaskEventsQuery } from '../../../shared/api/output.ts';
-import { HEARTBEAT_INTERVAL_MS } from '../../../shared/link/messages.ts';
+import { HEARTBEAT_INTERVAL_MS } from '../../../shared/link/timing.ts';
 import { isFinal } from '../../../shared/statuses.ts';
 import type { Db, TaskRow } from '../../db/schema.ts';
 import type { Presence } from '../../fleet/presence.ts';
@@ -7,6 +7,7 @@ import { isoTime } from '../../http/paging.ts';
 import type { ServerEvent } from '../../http/streaming.ts';
 import { findRun } from '../history.ts';
 import { presentRun, presentTask } from '../present.ts';
+import { selectChangedTasks, selectTasks } from '../queries.ts';
 import type { Watchers } from '../watchers.ts';
 import { OutputView, type Shown } from './output-view.ts';
 import type { StoredOutput, TaskOfChunk } from './stored-output.ts';
@@ -40,7 +41,7 @@ export class Feeds {
     const { db, presence } = this;
     const view = new OutputView(this.stored, id, query);
     return this.follow(runId, clientLeft, async function* () {
-      const task = await db.selectFrom('tasks').selectAll().where('id', '=', id).executeTakeFirst();
+      const [task] = await selectTasks(db, [id]);
       if (!task) return true;
       const toEvent = (shown: Shown): ServerEvent => outputEvent(id, task, shown, String(shown.nextOffset));
       for await (const shown of view.readTo(task.outputBytes)) yield shown.map(toEvent);
@@ -76,13 +77,8 @@ export class Feeds {
 
     return this.follow(runId, clientLeft, async function* () {
       const [run, tasks] = await db.transaction().execute(async (tx) => {
-        let changed = tx
-          .selectFrom('tasks')
-          .selectAll()
-          .where('runId', '=', runId)
-          .where('revision', '>', cursor.revision);
-        if (query.taskId) changed = changed.where('id', '=', query.taskId);
-        return [await findRun(tx, runId), await changed.execute()] as const;
+        const changed = await selectChangedTasks(tx, { runId, after: cursor.revision });
+        return [await findRun(tx, runId), changed.filter(({ id }) => id === (query.taskId ?? id))] as const;
       });
       if (!run) return true;
       if (query.output) yield* output(run.chunkCount);

@@ -6,6 +6,7 @@ import {
   taskEventsQuerySchema,
 } from '../../../shared/api/output.ts';
 import { isFinal } from '../../../shared/statuses.ts';
+import { KB } from '../../../shared/units.ts';
 import { ApiError } from '../../api-error.ts';
 import type { Db } from '../../db/schema.ts';
 import { createRouter, route } from '../../http/routing.ts';
@@ -18,6 +19,9 @@ import type { Feeds } from './feeds.ts';
 import { OutputView, type Shown } from './output-view.ts';
 import type { StoredOutput } from './stored-output.ts';
 
+/** Setting up a stream would take longer than sending this much. */
+const SENT_AT_ONCE_BYTES = 64 * KB;
+
 const tags = ['Output'];
 const events = (description: string) => ({
   description,
@@ -26,43 +30,55 @@ const events = (description: string) => ({
 const lastEventId = (pattern: RegExp) =>
   z.object({ 'last-event-id': z.string().regex(pattern, 'It is not an id from this stream.').optional() });
 
-const read = route('admin', {
-  method: 'get',
-  path: '/runs/{id}/tasks/{task}/output',
-  summary: "Read or download a task's output",
-  description: 'Raw output of both streams also honours a `Range` header.',
-  tags,
-  request: { params: taskParams, query: outputQuerySchema },
-  responses: {
-    200: {
-      description:
-        'The output. `X-Next-Offset` says where to go on, and `X-Dropped-Bytes` what was not kept.',
+const read = route(
+  { right: 'read:runs', in: 'run' },
+  {
+    method: 'get',
+    path: '/runs/{id}/tasks/{task}/output',
+    operationId: 'task.output',
+    summary: "Read or download a task's output",
+    description: 'Raw output of both streams also honours a `Range` header.',
+    tags,
+    request: { params: taskParams, query: outputQuerySchema },
+    responses: {
+      200: {
+        description:
+          'The output. `X-Next-Offset` says where to go on, and `X-Dropped-Bytes` what was not kept.',
+      },
+      206: { description: 'The range that was asked for.' },
     },
-    206: { description: 'The range that was asked for.' },
   },
-});
+);
 
-const followTask = route('admin', {
-  method: 'get',
-  path: '/runs/{id}/tasks/{task}/events',
-  summary: "Follow a task's output",
-  tags,
-  request: { params: taskParams, query: taskEventsQuerySchema, headers: lastEventId(/^\d{1,15}$/) },
-  responses: { 200: events('`output` events, whose id is the next offset, then `end` with the task.') },
-});
-
-const followRun = route('admin', {
-  method: 'get',
-  path: '/runs/{id}/events',
-  summary: 'Follow a whole run',
-  tags,
-  request: {
-    params: runParams,
-    query: runEventsQuerySchema,
-    headers: lastEventId(/^\d{1,15}(-\d{1,15}){2}$/),
+const followTask = route(
+  { right: 'read:runs', in: 'run' },
+  {
+    method: 'get',
+    path: '/runs/{id}/tasks/{task}/events',
+    operationId: 'task.follow',
+    summary: "Follow a task's output",
+    tags,
+    request: { params: taskParams, query: taskEventsQuerySchema, headers: lastEventId(/^\d{1,15}$/) },
+    responses: { 200: events('`output` events, whose id is the next offset, then `end` with the task.') },
   },
-  responses: { 200: events('`output` and `tasks` events, then `end` with the run.') },
-});
+);
+
+const followRun = route(
+  { right: 'read:runs', in: 'run' },
+  {
+    method: 'get',
+    path: '/runs/{id}/events',
+    operationId: 'run.follow',
+    summary: 'Follow a whole run',
+    tags,
+    request: {
+      params: runParams,
+      query: runEventsQuerySchema,
+      headers: lastEventId(/^\d{1,15}(-\d{1,15}){2}$/),
+    },
+    responses: { 200: events('`output` and `tasks` events, then `end` with the run.') },
+  },
+);
 
 export function outputRoutes(db: Db, stored: StoredOutput, feeds: Feeds, watchers: Watchers) {
   return createRouter()
@@ -91,7 +107,9 @@ export function outputRoutes(db: Db, stored: StoredOutput, feeds: Feeds, watcher
       };
       const view = new OutputView(stored, task.id, { ...query, offset: start });
       const withRest = end === size && (isFinal(task.status) || query.limit === undefined);
-      return c.body(pullStream(bytesOf(view, end, withRest)), range ? 206 : 200, headers);
+      const parts = (): AsyncGenerator<Uint8Array> => bytesOf(view, end, withRest);
+      const body = end - start <= SENT_AT_ONCE_BYTES ? await gathered(parts()) : pullStream(c, parts);
+      return c.body(body, range ? 206 : 200, headers);
     })
     .openapi(followTask, async (c) => {
       const query = c.req.valid('query');
@@ -116,4 +134,10 @@ async function* bytesOf(view: OutputView, end: number, withRest: boolean): Async
   for await (const shown of view.readTo(end)) yield join(shown);
   const rest = withRest ? view.rest() : [];
   if (rest.length > 0) yield join(rest);
+}
+
+async function gathered(source: AsyncGenerator<Uint8Array>): Promise<Uint8Array<ArrayBuffer>> {
+  const parts: Uint8Array[] = [];
+  for await (const part of source) parts.push(part);
+  return Buffer.concat(parts);
 }

@@ -1,4 +1,5 @@
 import { decodeRecords, type OutputRecord, sliceRecords } from '../../../shared/output/records.ts';
+import { prepared } from '../../db/prepared.ts';
 import type { ChunkRow, Db, TaskRow } from '../../db/schema.ts';
 import type { Blobs } from './blobs.ts';
 
@@ -11,6 +12,42 @@ export interface PlacedRecord extends OutputRecord {
 
 export type TaskOfChunk = Pick<TaskRow, 'serverName' | 'startedAt' | 'dispatchedAt'>;
 
+const selectChunkAt = prepared((db, { taskId, offset }: { taskId: string; offset: number }) =>
+  db
+    .selectFrom('outputChunks')
+    .select('start')
+    .where('taskId', '=', taskId)
+    .where('start', '<=', offset)
+    .orderBy('start', 'desc')
+    .limit(1),
+);
+
+const selectOfTask = prepared((db, { taskId, after, to }: { taskId: string; after: number; to: number }) =>
+  db
+    .selectFrom('outputChunks')
+    .selectAll()
+    .where('taskId', '=', taskId)
+    .where('start', '>', after)
+    .where('start', '<', to)
+    .orderBy('start')
+    .limit(CHUNKS_PER_QUERY),
+);
+
+const selectOfRun = prepared(
+  (db, range: { runId: string; after: number; upTo: number; taskId: string | undefined }) =>
+    db
+      .selectFrom('outputChunks')
+      .innerJoin('tasks', 'tasks.id', 'taskId')
+      .selectAll('outputChunks')
+      .select(['serverName', 'startedAt', 'dispatchedAt'])
+      .where('outputChunks.runId', '=', range.runId)
+      .where('sequence', '>', range.after)
+      .where('sequence', '<=', range.upTo)
+      .$if(range.taskId !== undefined, (query) => query.where('taskId', '=', range.taskId ?? ''))
+      .orderBy('sequence')
+      .limit(CHUNKS_PER_QUERY),
+);
+
 /** Reads output back, a chunk at a time. */
 export class StoredOutput {
   constructor(
@@ -21,17 +58,10 @@ export class StoredOutput {
   /** One task's records between two offsets. */
   async *ofTask(taskId: string, from: number, to: number): AsyncGenerator<PlacedRecord[]> {
     if (from >= to) return;
-    const ofTask = this.db.selectFrom('outputChunks').where('taskId', '=', taskId);
-    const first = await ofTask
-      .select('start')
-      .where('start', '<=', from)
-      .orderBy('start', 'desc')
-      .limit(1)
-      .executeTakeFirst();
+    const [first] = from > 0 ? await selectChunkAt(this.db, { taskId, offset: from }) : [];
     let after = (first?.start ?? 0) - 1;
     for (let isMore = true; isMore; ) {
-      const page = ofTask.selectAll().where('start', '>', after).where('start', '<', to);
-      const chunks = await page.orderBy('start').limit(CHUNKS_PER_QUERY).execute();
+      const chunks = await selectOfTask(this.db, { taskId, after, to });
       for (const chunk of chunks) {
         yield await this.recordsOf(chunk, from, to);
         after = chunk.start;
@@ -48,18 +78,7 @@ export class StoredOutput {
   ): AsyncGenerator<ChunkRow & TaskOfChunk> {
     let { after } = range;
     while (after < range.upTo) {
-      const chunks = await this.db
-        .selectFrom('outputChunks')
-        .innerJoin('tasks', 'tasks.id', 'taskId')
-        .selectAll('outputChunks')
-        .select(['serverName', 'startedAt', 'dispatchedAt'])
-        .where('outputChunks.runId', '=', runId)
-        .where('sequence', '>', after)
-        .where('sequence', '<=', range.upTo)
-        .$if(taskId !== undefined, (query) => query.where('taskId', '=', taskId ?? ''))
-        .orderBy('sequence')
-        .limit(CHUNKS_PER_QUERY)
-        .execute();
+      const chunks = await selectOfRun(this.db, { runId, after, upTo: range.upTo, taskId });
       yield* chunks;
       after = chunks[CHUNKS_PER_QUERY - 1]?.sequence ?? range.upTo;
     }

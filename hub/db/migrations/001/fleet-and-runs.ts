@@ -1,15 +1,13 @@
-import { type Kysely, sql } from 'kysely';
+export const FLEET_AND_RUNS = [
+  `create table settings (name text primary key, value text not null)`,
 
-export async function fleetAndRuns(db: Kysely<unknown>): Promise<void> {
-  const statements = [
-    `create table settings (name text primary key, value text not null)`,
-
-    `create table servers (
+  `create table servers (
       id text primary key,
       name text unique,
       labels text not null,
       "maxTasks" integer not null,
       draining integer not null,
+      "adminsOnly" integer not null,
       secret text not null,
       "rotationSalt" text,
       "secretChangedAt" bigint not null,
@@ -20,16 +18,18 @@ export async function fleetAndRuns(db: Kysely<unknown>): Promise<void> {
       "createdAt" bigint not null
     )`,
 
-    `create table "joinTokens" (
+  `create table "joinTokens" (
       id text primary key,
       hash text not null unique,
       labels text not null,
+      "exactLabels" integer not null,
+      projects text not null,
       "usesLeft" integer not null,
       "expiresAt" bigint not null,
       "createdAt" bigint not null
     )`,
 
-    `create table runs (
+  `create table runs (
       id text primary key,
       status text not null,
       reason text,
@@ -40,6 +40,13 @@ export async function fleetAndRuns(db: Kysely<unknown>): Promise<void> {
       "maxFailures" integer,
       "offlineTimeoutMs" bigint not null,
       "rerunOf" text,
+      project text not null,
+      job text,
+      "jobVersion" integer,
+      "isAdHoc" integer not null,
+      "byHubAdmin" integer not null,
+      "userId" text,
+      "createdByName" text not null,
       "createdBy" text not null,
       "idempotencyKey" text,
       "requestHash" text,
@@ -53,11 +60,12 @@ export async function fleetAndRuns(db: Kysely<unknown>): Promise<void> {
       command text not null,
       options text not null
     )`,
-    `create unique index runs_by_key on runs ("createdBy", "idempotencyKey") where "idempotencyKey" is not null`,
-    `create index runs_by_status on runs (status, id)`,
-    `create index runs_by_end on runs ("finishedAt", "storedBytes")`,
+  `create unique index runs_by_key on runs ("createdBy", "idempotencyKey") where "idempotencyKey" is not null`,
+  `create index runs_by_project on runs (project, id)`,
+  `create index runs_by_status on runs (status, id)`,
+  `create index runs_by_end on runs ("finishedAt", "storedBytes")`,
 
-    `create table tasks (
+  `create table tasks (
       id text primary key,
       "runId" text not null references runs (id) on delete cascade,
       position integer not null,
@@ -80,15 +88,16 @@ export async function fleetAndRuns(db: Kysely<unknown>): Promise<void> {
       "peakMemoryBytes" bigint,
       "receivedBytes" bigint not null,
       "outputBytes" bigint not null,
+      "liveBytes" bigint not null,
       "blobBytes" bigint not null,
       "droppedBytes" bigint not null
     )`,
-    `create index tasks_by_run on tasks ("runId", status, "admittedAt", position)`,
-    `create index tasks_by_revision on tasks ("runId", revision)`,
-    `create index tasks_by_server_name on tasks ("serverName", "runId")`,
-    `create index tasks_open on tasks ("serverId", status) where status = 'queued' or awaited = 1`,
+  `create index tasks_by_run on tasks ("runId", status, "admittedAt", position)`,
+  `create index tasks_by_revision on tasks ("runId", revision)`,
+  `create index tasks_by_server_name on tasks ("serverName", "runId")`,
+  `create index tasks_open on tasks ("serverId", status) where status = 'queued' or awaited = 1`,
 
-    `create table "outputChunks" (
+  `create table "outputChunks" (
       "runId" text not null references runs (id) on delete cascade,
       sequence bigint not null,
       "taskId" text not null,
@@ -98,7 +107,5 @@ export async function fleetAndRuns(db: Kysely<unknown>): Promise<void> {
       records bytea,
       primary key ("runId", sequence)
     )`,
-    `create unique index chunks_by_task on "outputChunks" ("taskId", start)`,
-  ];
-  for (const statement of statements) await sql.raw(statement).execute(db);
-}
+  `create unique index chunks_by_task on "outputChunks" ("taskId", start)`,
+];

@@ -1,0 +1,84 @@
+import type { SecretScope } from '../../shared/api/secrets.ts';
+import { errorMessage } from '../../shared/errors.ts';
+import { LIMITS } from '../../shared/limits.ts';
+import type { TaskSpec } from '../../shared/link/messages.ts';
+import { formatSize } from '../../shared/units.ts';
+import { ApiError } from '../api-error.ts';
+import type { Db, SecretRow } from '../db/schema.ts';
+import { contextOf } from '../db/sealed-columns.ts';
+import type { SecretBox } from '../db/secret-box.ts';
+import type { SecretSupply, SecretsWanted } from '../runs/ports.ts';
+import type { OutsideStores } from './outside-stores.ts';
+import { problemWith } from './secret-value.ts';
+
+/** In a job the user's own comes last, or an operator could replace what the job's author relies on. */
+const PRECEDENCE: Record<'command' | 'job', SecretScope[]> = {
+  command: ['user', 'server', 'project', 'hub'],
+  job: ['server', 'project', 'hub', 'user'],
+};
+
+/** Gives tasks their secrets, at the moment of dispatch. */
+export class Supply implements SecretSupply {
+  constructor(
+    private readonly db: Db,
+    private readonly box: SecretBox,
+    private readonly stores: OutsideStores,
+  ) {}
+
+  async requireAll(tx: Db, wanted: SecretsWanted, servers: { id: string; name: string }[]): Promise<void> {
+    if (wanted.names.length === 0) return;
+    const choose = await chooser(tx, wanted);
+    for (const name of wanted.names) {
+      const lacking = servers.find(({ id }) => !choose(name, id));
+      if (!lacking) continue;
+      const message = `There is no secret ${name} for the project ${wanted.project} on ${lacking.name}. Set it with: drover secrets set ${name}`;
+      throw new ApiError(422, 'NO_SUCH_SECRET', message);
+    }
+  }
+
+  async resolve(wanted: SecretsWanted, serverId: string): Promise<TaskSpec['secrets']> {
+    if (wanted.names.length === 0) return [];
+    const choose = await chooser(this.db, wanted, serverId);
+    let total = 0;
+    const secrets = await Promise.all(
+      wanted.names.map(async (name) => {
+        const row = choose(name, serverId);
+        if (!row) throw new Error(`the secret ${name} has been deleted`);
+        const value = await this.valueOf(row).catch((error) => {
+          throw new Error(`the secret ${name} could not be had: ${errorMessage(error)}`);
+        });
+        total += value.length;
+        return { name, base64: value.toString('base64'), asFile: row.asFile === 1 };
+      }),
+    );
+    if (total > LIMITS.secretBytesPerTask)
+      throw new Error(`its secrets are over ${formatSize(LIMITS.secretBytesPerTask)}`);
+    return secrets;
+  }
+
+  private async valueOf(row: SecretRow): Promise<Buffer> {
+    if (!row.reference)
+      return Buffer.from(this.box.open(row.value ?? '', contextOf('secrets', row)), 'base64');
+    const value = await this.stores.fetch(row.reference);
+    const problem = problemWith(value, row.asFile === 1);
+    if (problem) throw new Error(problem);
+    return value;
+  }
+}
+
+/** Without `onlyServer`, it can answer for any server. */
+async function chooser(
+  db: Db,
+  { names, project, userId, isJob }: SecretsWanted,
+  onlyServer?: string,
+): Promise<(name: string, serverId: string) => SecretRow | undefined> {
+  let query = db.selectFrom('secrets').selectAll().where('name', 'in', names);
+  if (onlyServer) query = query.where('ownerId', 'in', ['', project, userId ?? '', onlyServer]);
+  const rows = new Map((await query.execute()).map((row) => [contextOf('secrets', row), row]));
+  return (name, serverId) => {
+    const owners = { hub: '', project, server: serverId, user: userId ?? '' };
+    return PRECEDENCE[isJob ? 'job' : 'command']
+      .map((scope) => rows.get(contextOf('secrets', { scope, ownerId: owners[scope], name })))
+      .find(Boolean);
+  };
+}
