@@ -1,9 +1,7 @@
 import type { Run, Task } from '../shared/api/runs.ts';
 import { errorMessage } from '../shared/errors.ts';
-import { splitCap } from '../shared/limits.ts';
 import { printable } from '../shared/output/clean.ts';
 import { isFinal } from '../shared/statuses.ts';
-import { formatSize } from '../shared/units.ts';
 import { type HubClient, path } from './client/hub-client.ts';
 import { runEvents } from './client/run-events.ts';
 import { exitCodeOf, INTERRUPTED } from './exit-code.ts';
@@ -69,6 +67,7 @@ class Follower {
       });
     };
     process.on('SIGINT', onInterrupt);
+    process.stdout.prependListener('error', () => this.sayCarriesOn());
     if (this.isWide) this.progress.start();
     try {
       return await this.consume();
@@ -81,7 +80,6 @@ class Follower {
   }
 
   private async consume(): Promise<Run> {
-    const { headBytes } = splitCap(this.run.maxOutputBytes);
     for await (const { event, data } of runEvents(this.hub, this.run.id, { output: this.withOutput })) {
       if (event === 'output') {
         await this.question;
@@ -92,9 +90,8 @@ class Follower {
         for (const task of data) {
           this.tasks.set(task.id, task);
           if (isFinal(task.status)) await this.printer.finish(task.id);
-          else if (task.outputBytes >= headBytes)
-            this.remark(`Output is past ${formatSize(headBytes)}. Its end follows when the command ends.`);
-          else if (task.reason && !this.isWide) this.remark(`${task.server}: ${task.reason}`);
+          else if (task.reason && (!this.isWide || task.status === 'running'))
+            this.remark(`${task.server}: ${task.reason}`);
         }
       } else if (event === 'connection') {
         this.remark(data.isUp ? 'The hub is back.' : 'Lost the hub. The run carries on; reconnecting.');
@@ -112,9 +109,7 @@ class Follower {
     this.progress.stop();
     const choice = await askAboutInterrupt(id, this.ended.signal);
     if (choice === 'detach') {
-      this.say(
-        `Run ${id} carries on. Follow it with "drover logs ${id} -f", or stop it with "drover runs cancel ${id}".`,
-      );
+      this.sayCarriesOn();
       process.exit(INTERRUPTED);
     }
     if (choice === 'cancel') {
@@ -124,6 +119,13 @@ class Follower {
       );
     }
     if (this.isWide) this.progress.start();
+  }
+
+  private sayCarriesOn(): void {
+    const { id } = this.run;
+    this.say(
+      `Run ${id} carries on. Follow it with "drover logs ${id} -f", or stop it with "drover runs cancel ${id}".`,
+    );
   }
 
   /** For a person who is watching. In a pipe, stderr is the command's own. */

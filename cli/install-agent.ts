@@ -20,11 +20,17 @@ import { type RegisterFlags, registerAgent } from './register-agent.ts';
 const SERVICE_FOLDER = '/var/lib/drover-agent';
 const START_DEADLINE_MS = 20 * SECOND;
 
-export async function install(given: string | undefined, bundle: string): Promise<void> {
-  requireSystemd();
+/** The folder that is named, else the default one, else that of a server which joined by the pasted line. */
+export function registeredFolder(given: string | undefined): string {
   const hasJoinedByLine = !given && !readCredentials(agentFolder(given)) && readCredentials(SERVICE_FOLDER);
   const dataDir = hasJoinedByLine ? SERVICE_FOLDER : agentFolder(given);
   requireCredentials(dataDir);
+  return dataDir;
+}
+
+export async function install(given: string | undefined, bundle: string): Promise<void> {
+  requireSystemd();
+  const dataDir = registeredFolder(given);
   copyBundle(bundle, dataDir);
   if (runningAgent(dataDir) !== servicePid()) await stopAgent(dataDir);
   installService(dataDir);

@@ -1,34 +1,56 @@
 import { join } from 'node:path';
+import type { Command } from 'commander';
 import { VERSION } from '../shared/version.ts';
-import { addAgentCommands } from './commands/agent.ts';
-import { addHubCommand } from './commands/hub.ts';
-import { addLogsCommand } from './commands/logs.ts';
-import { addRunCommand } from './commands/run.ts';
-import { addRunsCommands } from './commands/runs.ts';
-import { addServersCommands } from './commands/servers.ts';
 import { examples, Program, runProgram } from './program.ts';
 
 const agentBundle = join(__dirname, 'drover-agent.cjs');
 
-const program = new Program('drover')
-  .description('Run commands across a fleet of servers, and never lose one.')
-  .version(VERSION)
-  .enablePositionalOptions()
-  .addHelpText(
-    'after',
-    examples(
-      'drover hub',
-      'drover servers token',
-      "drover run --on role=web --batch 25% --max-failures 1 -- 'apt-get -y upgrade'",
-      'drover logs RUN --follow',
-    ),
-  );
+type Group = [names: string[], add: (program: Command) => Promise<void>];
 
-addHubCommand(program, agentBundle);
-addServersCommands(program);
-addRunCommand(program);
-addRunsCommands(program);
-addLogsCommand(program);
-addAgentCommands(program, agentBundle);
+/** In the order of the help. Setting all of them up would take longer than a short run does. */
+const GROUPS: Group[] = [
+  [['hub'], async (p) => (await import('./commands/hub.ts')).addHubCommand(p, agentBundle)],
+  [['servers'], async (p) => (await import('./commands/servers.ts')).addServersCommands(p)],
+  [['run'], async (p) => (await import('./commands/run.ts')).addRunCommand(p)],
+  [['runs'], async (p) => (await import('./commands/runs.ts')).addRunsCommands(p)],
+  [['logs'], async (p) => (await import('./commands/logs.ts')).addLogsCommand(p)],
+  [['jobs', 'apply'], async (p) => (await import('./commands/jobs.ts')).addJobsCommands(p)],
+  [['secrets'], async (p) => (await import('./commands/secrets.ts')).addSecretsCommands(p)],
+  [
+    ['login', 'logout', 'whoami', 'password'],
+    async (p) => (await import('./commands/login.ts')).addLoginCommands(p),
+  ],
+  [['users'], async (p) => (await import('./commands/users.ts')).addUsersCommands(p)],
+  [['projects'], async (p) => (await import('./commands/projects.ts')).addProjectsCommands(p)],
+  [['keys'], async (p) => (await import('./commands/keys.ts')).addKeysCommands(p)],
+  [['sso'], async (p) => (await import('./commands/sso.ts')).addSsoCommands(p)],
+  [['certificates'], async (p) => (await import('./commands/certificates.ts')).addCertificatesCommands(p)],
+  [['audit'], async (p) => (await import('./commands/audit.ts')).addAuditCommand(p)],
+];
 
-void runProgram(program);
+async function main(first = ''): Promise<void> {
+  if (first === 'agent' || first === 'broker') return void require(agentBundle);
+  const program = new Program('drover')
+    .description('Run commands across a fleet of servers, and never lose one.')
+    .version(VERSION)
+    .enablePositionalOptions()
+    .addHelpText(
+      'after',
+      examples(
+        'drover hub',
+        'drover servers token',
+        "drover run --on role=web --batch 25% --max-failures 1 -- 'apt-get -y upgrade'",
+        'drover logs RUN --follow',
+      ),
+    );
+  const asked = GROUPS.filter(([names]) => names.includes(first));
+  for (const [, add] of asked.length > 0 ? asked : GROUPS) await add(program);
+  // For the help. The agent's own file has the commands.
+  program
+    .command('agent')
+    .description("register, run and install this server's agent")
+    .addHelpText('after', '\nFor its commands, see: drover agent --help');
+  await runProgram(program);
+}
+
+void main(process.argv[2]);

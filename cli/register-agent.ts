@@ -1,9 +1,17 @@
 import { hostname } from 'node:os';
 import { prepareDataFolder, readCredentials, writeCredentials } from '../agent/credentials.ts';
+import { findAccount } from '../agent/processes/accounts.ts';
+import {
+  ANY_PROJECT,
+  changeProjectUsers,
+  type ProjectUsers,
+  readProjectUsers,
+} from '../agent/project-users.ts';
 import type { Registration } from '../shared/api/servers.ts';
 import { isLoopback } from '../shared/hub-address.ts';
 import { parseJoinToken } from '../shared/join-token.ts';
 import type { Credentials } from '../shared/link/credentials.ts';
+import { OS_USER, PROJECT_NAME } from '../shared/names.ts';
 import { readAuthority } from './client/connection.ts';
 import { HubClient } from './client/hub-client.ts';
 
@@ -12,6 +20,7 @@ export interface RegisterFlags {
   token: string;
   name?: string;
   label?: Record<string, string>;
+  tie?: Record<string, string>;
   ca?: string;
   force?: boolean;
 }
@@ -34,6 +43,8 @@ export async function registerAgent(dataDir: string, flags: RegisterFlags): Prom
     throw new Error(`This server is registered with the hub at ${previous.hub.url}. Add --force to move it.`);
   }
   prepareDataFolder(dataDir);
+  // First, so that there is no moment at which the server is registered and not yet tied.
+  await tie(dataDir, flags.tie ?? {});
   const body = { name: flags.name ?? defaultName(), labels: flags.label, previousId: previous?.serverId };
   const registration = await new HubClient(hub, secret).call<Registration>('/agents', {
     method: 'POST',
@@ -42,6 +53,22 @@ export async function registerAgent(dataDir: string, flags: RegisterFlags): Prom
   const credentials = { hub, ...registration };
   writeCredentials(dataDir, credentials);
   return credentials;
+}
+
+/** An empty user unties that project. Returns all ties. */
+export async function tie(dataDir: string, changes: Record<string, string>): Promise<ProjectUsers> {
+  const entries = Object.entries(changes);
+  for (const [project, user] of entries) {
+    if (project !== ANY_PROJECT && !PROJECT_NAME.test(project))
+      throw new Error(`"${project}" is not a project's name.`);
+    if (user && !(OS_USER.test(user) && (await findAccount(user))))
+      throw new Error(`There is no user ${user} on this server.`);
+  }
+  if (entries.length === 0) return readProjectUsers(dataDir);
+  return changeProjectUsers(
+    dataDir,
+    Object.fromEntries(entries.map(([project, user]) => [project, user || undefined])),
+  );
 }
 
 function defaultName(): string {

@@ -17,7 +17,7 @@ const common = {
   write: false,
 };
 
-/** The libraries inside the CLI and the agent. Their licences ask that their notices go with them. */
+/** The libraries inside the agent, and the first also in the CLI. Their licences ask that their notices go with them. */
 const notices = ['commander', 'ws', 'zod'].map(
   (name) => `/*! ${name}\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}*/`,
 );
@@ -30,8 +30,8 @@ const selfContained = {
   minifyWhitespace: true,
   lineLimit: 160,
   footer: { js: notices.join('\n') },
-  // Optional native add-ons of ws.
-  external: ['bufferutil', 'utf-8-validate'],
+  // The optional native add-ons of ws, and a library that few commands need.
+  external: ['bufferutil', 'utf-8-validate', 'yaml'],
   plugins: [
     {
       name: 'hub-apart',

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { mendGlobalGitInstall } from './mend-global-git-install.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 /** npm is packing or installing the package, and needs only the build. */
@@ -33,24 +34,27 @@ function isInstalled() {
   return isCurrent && spawnSync(process.execPath, ['-e', probe], { cwd: root }).status === 0;
 }
 
+/**
+ * @param {string} folder
+ * @param {string[]} flags
+ */
+function install(folder, ...flags) {
+  // The npm that started us passes its own settings down, such as --global or --dry-run.
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_config_(include|omit)$/i.test(name)),
+  );
+  const settings = ['--global=false', '--location=project', '--dry-run=false', '--prefix', folder];
+  const args = ['ci', '--no-audit', '--no-fund', ...settings, ...flags];
+  if (spawnSync('npm', args, { cwd: folder, env, stdio: ['ignore', 2, 2] }).status === 0) return;
+  console.error(
+    'The install failed; npm says why above. If better-sqlite3 had to be compiled, that takes python3, make and g++.',
+  );
+  process.exit(1);
+}
+
+if (isPreparing) await mendGlobalGitInstall(root, install);
 if (!isInstalled()) {
   console.error('Installing dependencies. This takes a minute or two where SQLite has to be compiled.');
-  // The npm that started us passes its own settings down, such as --global or --dry-run.
-  const settings = [
-    '--global=false',
-    '--location=project',
-    '--dry-run=false',
-    '--include=dev',
-    '--prefix',
-    root,
-  ];
-  const args = ['ci', '--no-audit', '--no-fund', `--ignore-scripts=${isPreparing}`, ...settings];
-  const { status } = spawnSync('npm', args, { cwd: root, stdio: ['ignore', 2, 2] });
-  if (status !== 0) {
-    console.error(
-      'The install failed. To compile better-sqlite3, it needs python3, make and a C++ compiler.',
-    );
-    process.exit(1);
-  }
+  install(root, '--include=dev', `--ignore-scripts=${isPreparing}`);
 }
 await import('./build.js');

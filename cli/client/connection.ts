@@ -7,6 +7,7 @@ import { certificatesIn, decodeText } from '../../shared/text-files.ts';
 import { hubFolder } from '../folders.ts';
 import { flagValue } from '../program.ts';
 import { HubClient } from './hub-client.ts';
+import { clientOf, readLogin, type SavedLogin } from './saved-login.ts';
 
 export interface ClientFlags {
   url?: string;
@@ -20,33 +21,52 @@ export function withClientFlags(command: Command): Command {
   return command
     .option('--json', "print only the API's answer")
     .optionsGroup('Finding the hub:')
-    .option('--url <url>', 'its address; default: the hub on this machine', flagValue(parseHubUrl))
-    .option('--token <token>', 'a token for it')
+    .option(
+      '--url <url>',
+      'its address; default: the one you signed in to, else the one on this machine',
+      flagValue(parseHubUrl),
+    )
+    .option('--token <token>', 'an API key, or its admin token')
     .option('--ca <file>', 'the authority that signed its certificate')
     .option('--data <dir>', 'the data folder of a hub on this machine');
 }
 
-export function connect(flags: ClientFlags): HubClient {
+export interface FoundHub {
+  address: HubAddress;
+  /** Each is set only if it is for this very hub, so that no token goes to another address. */
+  login?: SavedLogin | undefined;
+  localFolder?: string | undefined;
+}
+
+/** `--url`, else the hub whose folder is named, else the saved login's, else the one in the default folder. */
+export function findHub(flags: ClientFlags): FoundHub {
   const folder = hubFolder(flags.data);
-  const local = flags.url && flags.token && !flags.data ? undefined : readLocalAddress(folder);
-  const url = flags.url ?? local?.url;
+  const isSelfSufficient = flags.url && flags.token && (flags.ca || flags.url.startsWith('http:'));
+  const local = isSelfSufficient ? undefined : readLocalAddress(folder);
+  const saved = isSelfSufficient ? undefined : readLogin();
+  const url = flags.url ?? (flags.data ? local : (saved?.hub ?? local))?.url;
   if (!url) {
     throw new Error(
-      `No hub has been started in ${folder}. Start one with "drover hub", or set DROVER_URL and DROVER_TOKEN.`,
+      `No hub has been started in ${folder}. Start one with "drover hub", or sign in to one with "drover login URL".`,
     );
   }
-  // The local hub's token goes to that hub and to no other.
-  const isLocal = url === local?.url;
-  const token =
-    flags.token?.trim() ?? (isLocal ? readText(join(folder, ADMIN_TOKEN_FILE)).trim() : undefined);
+  const login = saved?.hub.url === url ? saved : undefined;
+  const known = local?.url === url ? local : login?.hub;
+  const address = flags.ca ? { url, ca: readAuthority(flags.ca) } : (known ?? { url });
+  return { address, login, localFolder: local?.url === url ? folder : undefined };
+}
+
+export function connect(flags: ClientFlags): HubClient {
+  const { address, login, localFolder } = findHub(flags);
+  if (flags.token === undefined && login) return clientOf(login, address);
+  const token = (flags.token ?? (localFolder && readText(join(localFolder, ADMIN_TOKEN_FILE))))?.trim();
   if (!token)
     throw new Error(
-      `Set DROVER_TOKEN for the hub at ${url}. Its data folder has one, in ${ADMIN_TOKEN_FILE}.`,
+      `Set DROVER_TOKEN for the hub at ${address.url}, or sign in with: drover login ${address.url}`,
     );
   if (!/^[\x21-\x7e]+$/.test(token))
     throw new Error('The token has a space or an unusual character. Copy it again.');
-  if (flags.ca) return new HubClient({ url, ca: readAuthority(flags.ca) }, token);
-  return new HubClient(isLocal ? local : { url }, token);
+  return new HubClient(address, token);
 }
 
 export function readAuthority(path: string): string {

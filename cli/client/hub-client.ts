@@ -6,7 +6,8 @@ import type { Page } from '../../shared/api/fields.ts';
 import { describeConnectionError, errorCode, isCertificateError } from '../../shared/errors.ts';
 import type { HubAddress } from '../../shared/hub-address.ts';
 import { LIMITS } from '../../shared/limits.ts';
-import { SILENCE_LIMIT_MS } from '../../shared/link/messages.ts';
+import { SILENCE_LIMIT_MS } from '../../shared/link/timing.ts';
+import { printable } from '../../shared/output/clean.ts';
 import { MINUTE, SECOND } from '../../shared/units.ts';
 
 const CONNECT_DEADLINE_MS = 10 * SECOND;
@@ -16,7 +17,7 @@ const RESEND_FOR_MS = 2 * MINUTE;
 type Query = Record<string, string | number | boolean | undefined>;
 
 export interface Call {
-  method?: 'GET' | 'POST' | 'PATCH' | 'DELETE';
+  method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   query?: Query;
   body?: unknown;
   headers?: Record<string, string>;
@@ -25,6 +26,7 @@ export interface Call {
 /** The hub answered, and said no. */
 export class HubRefusal extends Error {
   constructor(
+    readonly status: number,
     readonly code: string,
     message: string,
   ) {
@@ -46,7 +48,9 @@ export class HubUnreachable extends Error {
 export class HubClient {
   constructor(
     readonly address: HubAddress,
-    private readonly token: string,
+    private token: string,
+    /** Gets a new token when the hub refuses this one. */
+    private readonly renew?: () => Promise<string>,
   ) {}
 
   async call<Answer>(path: string, call: Call = {}): Promise<Answer> {
@@ -77,7 +81,11 @@ export class HubClient {
     const giveUpAt = performance.now() + RESEND_FOR_MS;
     for (let mayHaveArrived = false; ; await sleep(RETRY_PAUSE_MS)) {
       try {
-        return await this.call(path, { method: 'POST', body, headers: { 'idempotency-key': key } });
+        return await this.call(path, {
+          method: 'POST',
+          body,
+          headers: { 'idempotency-key': key.replace(/[^!-~]+/gu, encodeURIComponent) },
+        });
       } catch (error) {
         if (!(error instanceof HubUnreachable)) throw error;
         mayHaveArrived ||= error.mayHaveArrived;
@@ -95,10 +103,15 @@ export class HubClient {
     for (const [name, value] of Object.entries(query)) {
       if (value !== undefined) url.searchParams.set(name, String(value));
     }
-    const response = await this.send(url, method, body, headers);
+    let response = await this.send(url, method, body, headers);
+    if (response.statusCode === 401 && this.renew) {
+      response.resume();
+      this.token = await this.renew();
+      response = await this.send(url, method, body, headers);
+    }
     const status = response.statusCode ?? 0;
     if (status < 300) return response;
-    const refusal = parseRefusal(await text(response).catch(() => ''));
+    const refusal = parseRefusal(status, await text(response).catch(() => ''));
     if (refusal) throw refusal;
     const message = `${this.address.url} answered with HTTP ${status}, and not like a Drover hub.`;
     // A proxy answers so while the hub behind it is down.
@@ -130,7 +143,7 @@ export class HubClient {
       servername,
       timeout: CONNECT_DEADLINE_MS,
       headers: {
-        authorization: `Bearer ${this.token}`,
+        ...(this.token && { authorization: `Bearer ${this.token}` }),
         ...(body !== undefined && { 'content-type': 'application/json' }),
         ...headers,
       },
@@ -165,10 +178,10 @@ export class HubClient {
   }
 }
 
-function parseRefusal(body: string): HubRefusal | undefined {
+function parseRefusal(status: number, body: string): HubRefusal | undefined {
   try {
     const { code, message } = JSON.parse(body).error;
-    return typeof message === 'string' ? new HubRefusal(code, message) : undefined;
+    return typeof message === 'string' ? new HubRefusal(status, code, printable(message)) : undefined;
   } catch {
     return undefined;
   }

@@ -4,7 +4,7 @@ import { shellQuote } from '../../shared/shell-quote.ts';
 import { agentFolder } from '../folders.ts';
 import { examples, flagValue, keyValues } from '../program.ts';
 import type { RegisterFlags } from '../register-agent.ts';
-import { show } from '../view/table.ts';
+import { formatLabels, show } from '../view/table.ts';
 
 interface AgentFlags {
   data?: string;
@@ -57,6 +57,23 @@ export function addAgentCommands(program: Command, bundle: string): void {
     .action(async (flags: AgentFlags) => (await import('../install-agent.ts')).install(flags.data, bundle));
 
   agent
+    .command('tie [PROJECT=USER...]')
+    .description('run a project\'s tasks only as this user; "*" is any other project, and PROJECT= unties')
+    .option(...DATA_FLAG)
+    .option('--json', 'print only the ties')
+    .action(async (pairs: string[], flags: AgentFlags) => {
+      const [{ tie }, { registeredFolder }] = await Promise.all([
+        import('../register-agent.ts'),
+        import('../install-agent.ts'),
+      ]);
+      const ties = await tie(
+        registeredFolder(flags.data),
+        Object.assign({}, ...pairs.map((pair) => keyValues(pair))),
+      );
+      show(flags, ties, () => formatLabels(ties) || 'No project is tied to a user.');
+    });
+
+  agent
     .command('uninstall')
     .description('stop and remove the service; the data folder stays')
     .action(async () => (await import('../install-agent.ts')).uninstall());
@@ -82,6 +99,7 @@ function withRegisterFlags(command: Command): Command {
     )
     .option('--name <name>', "this server's name (default: its host name)")
     .option('--label <KEY=VALUE>', 'a label; may be repeated', keyValues)
+    .option('--tie <PROJECT=USER>', "run that project's tasks only as this user; may be repeated", keyValues)
     .option('--ca <file>', "the authority that signed the hub's certificate, if the token does not carry it")
     .option('--force', 'replace the credentials that this server has');
 }

@@ -8,7 +8,8 @@ import { parseDuration, parseSize, SECOND } from '../../shared/units.ts';
 import { VERSION } from '../../shared/version.ts';
 import { hubFolder } from '../folders.ts';
 import { howToCall } from '../own-name.ts';
-import { examples, flagValue } from '../program.ts';
+import { examples, flagValue, wholeNumber, words } from '../program.ts';
+import { readNewPassword } from '../view/prompt.ts';
 import { paint } from '../view/style.ts';
 
 const STOP_DEADLINE_MS = 30 * SECOND;
@@ -26,10 +27,21 @@ interface HubFlags {
   retentionSize: number;
   lostAfter: number;
   logLevel: string;
+  trustProxy?: string[];
+  devAuth?: boolean;
+  rateLimit: number;
+  signInLimit: number;
+  auditAge: number;
+  keyFile?: string;
+  vaultUrl?: string;
+  vaultTokenFile?: string;
+  vaultNamespace?: string;
+  googleCredentials?: string;
+  googleSecretsUrl: string;
 }
 
 export function addHubCommand(program: Command, agentBundle: string): void {
-  program
+  const hub = program
     .command('hub')
     .description('start the hub, with this machine as a server')
     .option('--data <dir>', 'where it keeps everything (default: ~/.drover/hub)')
@@ -37,6 +49,11 @@ export function addHubCommand(program: Command, agentBundle: string): void {
       withDefault('--listen <host:port>', 'off loopback it serves TLS', parseListen, '127.0.0.1:8080'),
     )
     .option('--public-url <url>', 'the address that servers reach it at', flagValue(parseHubUrl))
+    .option(
+      '--trust-proxy <addresses>',
+      'believe forwarded headers from these, such as 127.0.0.1,10.0.0.0/8',
+      words,
+    )
     .option('--no-agent', 'do not make this machine a server')
     .option('--tls-cert <file>', 'your certificate, with its chain; without one, the hub issues its own')
     .option('--tls-key <file>', "that certificate's key")
@@ -66,6 +83,30 @@ export function addHubCommand(program: Command, agentBundle: string): void {
         '1h',
       ),
     )
+    .addOption(
+      withDefault(
+        '--audit-age <duration>',
+        'delete audit entries after this long',
+        positive(parseDuration),
+        '365d',
+      ),
+    )
+    .option('--rate-limit <count>', 'requests a minute for each user or key', wholeNumber, 6000)
+    .option('--sign-in-limit <count>', 'attempts to sign in a minute from each address', wholeNumber, 10)
+    .option('--dev-auth', 'let anyone on this machine sign in as an admin; only on loopback')
+    .option('--key-file <file>', 'the encryption key (default: encryption-key in the data folder)')
+    .option('--vault-url <url>', 'a HashiCorp Vault for secrets to refer to', flagValue(parseStoreUrl))
+    .option('--vault-token-file <file>', 'a token for it, read at each use')
+    .option('--vault-namespace <name>', 'its namespace')
+    .option('--google-credentials <file>', "a service account's JSON key, for Google Secret Manager")
+    .addOption(
+      withDefault(
+        '--google-secrets-url <url>',
+        'where that is',
+        parseStoreUrl,
+        'https://secretmanager.googleapis.com',
+      ),
+    )
     .addOption(new Option('--log-level <level>').choices(['debug', 'info', 'warn', 'error']).default('info'))
     .addHelpText(
       'after',
@@ -73,15 +114,27 @@ export function addHubCommand(program: Command, agentBundle: string): void {
         'drover hub',
         'drover hub --listen 0.0.0.0:8080',
         'drover hub --listen 0.0.0.0:443 --tls-cert fullchain.pem --tls-key privkey.pem',
-        'drover hub --public-url https://ops.example.com    # behind a proxy on this machine',
+        'drover hub --public-url https://example.com/ops --trust-proxy 127.0.0.1',
       ),
     )
     .action((flags: HubFlags) => serve(flags, agentBundle));
+
+  hub
+    .command('reset-password <user>')
+    .description("set a user's password, straight in the data folder; it is asked for, or read from stdin")
+    .option('--data <dir>', "the hub's data folder (default: ~/.drover/hub)")
+    .action(async (username: string, flags: { data?: string }) => {
+      const { resetPassword } = await import('../../hub/main.ts');
+      await resetPassword(hubFolder(flags.data ?? hub.opts().data), username, readNewPassword);
+      console.log(`${username} has a new password, and their sessions have ended.`);
+    });
 }
 
 async function serve(flags: HubFlags, agentBundle: string): Promise<void> {
   const { startHub } = await import('../../hub/main.ts');
   const dataDir = hubFolder(flags.data);
+  const { vaultUrl, vaultTokenFile, googleCredentials } = flags;
+  if (!vaultUrl !== !vaultTokenFile) throw new Error('Give --vault-url and --vault-token-file together.');
   const starting = startHub({
     dataDir,
     agentBundle,
@@ -90,7 +143,20 @@ async function serve(flags: HubFlags, agentBundle: string): Promise<void> {
     withAgent: flags.agent,
     tls: { cert: flags.tlsCert, key: flags.tlsKey, ca: flags.tlsCa },
     insecureHttp: flags.insecureHttp ?? false,
-    retention: { maxAgeMs: flags.retentionAge, maxBytes: flags.retentionSize },
+    retention: { maxAgeMs: flags.retentionAge, maxBytes: flags.retentionSize, auditAgeMs: flags.auditAge },
+    keyFile: flags.keyFile,
+    trustProxy: flags.trustProxy ?? [],
+    devAuth: flags.devAuth ?? false,
+    rates: { caller: flags.rateLimit, signIn: flags.signInLimit },
+    stores: {
+      vault:
+        vaultUrl && vaultTokenFile
+          ? { url: vaultUrl, tokenFile: vaultTokenFile, namespace: flags.vaultNamespace }
+          : undefined,
+      google: googleCredentials
+        ? { credentialsFile: googleCredentials, url: flags.googleSecretsUrl }
+        : undefined,
+    },
     lostAfterMs: flags.lostAfter,
     logLevel: flags.logLevel,
   });
@@ -104,7 +170,11 @@ async function serve(flags: HubFlags, agentBundle: string): Promise<void> {
   process.exit(0);
 }
 
-function welcome({ publicAddress: { url }, localServer }: Hub, dataDir: string, flags: HubFlags): string {
+function welcome(
+  { publicAddress: { url }, localServer, setupUrl }: Hub,
+  dataDir: string,
+  flags: HubFlags,
+): string {
   const drover = howToCall();
   const next = [
     dataDir !== hubFolder(undefined) && `export DROVER_DATA=${shellQuote(dataDir)}`,
@@ -118,6 +188,8 @@ function welcome({ publicAddress: { url }, localServer }: Hub, dataDir: string, 
     flags.agent && !localServer && "This machine's own agent has not connected. The log says why.",
     isLoopback(new URL(url).hostname) &&
       'Only this machine can reach it. For other servers, add --listen 0.0.0.0:8080',
+    flags.devAuth && 'Development sign-in is on: anyone on this machine can become an admin.',
+    setupUrl && `\nTo make the first admin, open this link. It works once:\n  ${setupUrl}`,
     '',
     'Next, in another terminal:',
     ...next.map((line) => line && `  ${line}`),
@@ -140,6 +212,13 @@ function positive(parse: (text: string) => number): (text: string) => number {
     if (parse(text) <= 0) throw new Error('It must be more than 0.');
     return parse(text);
   };
+}
+
+function parseStoreUrl(text: string): string {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.protocol === 'https:' || (url?.protocol === 'http:' && isLoopback(url.hostname)))
+    return url.href.replace(/\/+$/, '');
+  throw new Error('It must begin with https://, unless it is on loopback.');
 }
 
 function parseListen(text: string): Listen {

@@ -4,13 +4,15 @@ import { isLoopback } from '../../shared/hub-address.ts';
 import { plural } from '../../shared/units.ts';
 import { type ClientFlags, connect, withClientFlags } from '../client/connection.ts';
 import { path } from '../client/hub-client.ts';
-import { examples, keyValues, wholeNumber } from '../program.ts';
+import { examples, keyValues, wholeNumber, words } from '../program.ts';
 import { formatLabels, formatTable, show } from '../view/table.ts';
 
 interface TokenFlags extends ClientFlags {
   uses?: number;
   ttl?: string;
   label?: Record<string, string>;
+  exactLabels?: boolean;
+  project?: string[];
 }
 
 export function addTokenCommands(servers: Command): void {
@@ -21,12 +23,20 @@ export function addTokenCommands(servers: Command): void {
       .option('--uses <count>', 'how many servers may join with it (default: 1)', wholeNumber)
       .option('--ttl <duration>', 'how long it is valid (default: 1h)')
       .option('--label <KEY=VALUE>', 'a label for each server that joins with it; may be repeated', keyValues)
+      .option('--exact-labels', 'a server that joins may not add labels of its own')
+      .option('--project <names>', 'what each server that joins provides for (default: default)', words)
       .addHelpText(
         'after',
         examples('drover servers token', 'drover servers token --uses 20 --ttl 1d --label role=web'),
       ),
   ).action(async (flags: TokenFlags) => {
-    const body = { uses: flags.uses, ttl: flags.ttl, labels: flags.label };
+    const body = {
+      uses: flags.uses,
+      ttl: flags.ttl,
+      labels: flags.label,
+      exactLabels: flags.exactLabels,
+      projects: flags.project,
+    };
     const token = await connect(flags).call<NewJoinToken>('/join-tokens', { method: 'POST', body });
     // Only the line goes to stdout, so that it can be piped to ssh.
     if (!flags.json) process.stderr.write(introduce(token));

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import type { OutputEvent } from '../../shared/api/output.ts';
 import type { Run } from '../../shared/api/runs.ts';
+import { printable } from '../../shared/output/clean.ts';
 import { isFinal } from '../../shared/statuses.ts';
 import { type ClientFlags, connect, withClientFlags } from '../client/connection.ts';
 import { path } from '../client/hub-client.ts';
@@ -57,7 +58,14 @@ async function logs(id: string, flags: LogsFlags): Promise<void> {
     if (event === 'output' && (!flags.stream || data.stream === flags.stream || data.stream === 'gap')) {
       await printer.print(data, Buffer.from(data.data ?? '', 'base64'));
     } else if (event === 'tasks') {
-      for (const task of data) if (isFinal(task.status)) await printer.finish(task.id);
+      for (const task of data) {
+        if (isFinal(task.status)) await printer.finish(task.id);
+        // Otherwise, silence would look like a command that printed nothing, or like a hang.
+        const neverRan = isFinal(task.status) && task.exitCode === null && task.outputBytes === 0;
+        const isWorthSaying = neverRan || (!isFinal(task.status) && process.stderr.isTTY);
+        if (task.reason && isWorthSaying)
+          process.stderr.write(`drover: ${task.server}: ${printable(task.reason)}\n`);
+      }
     } else if (event === 'warning') {
       process.stderr.write(`drover: ${data.message}\n`);
     }

@@ -1,23 +1,37 @@
+import { fstatSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Run, RunPlan, RunRequestInput } from '../../shared/api/runs.ts';
 import { errorMessage } from '../../shared/errors.ts';
+import { JOB_NAME } from '../../shared/names.ts';
 import { plural } from '../../shared/units.ts';
 import { type ClientFlags, connect, withClientFlags } from '../client/connection.ts';
 import { NO_RESULT } from '../exit-code.ts';
 import { followRun } from '../follow-run.ts';
-import { examples, Failure, keyValues } from '../program.ts';
+import { examples, Failure, keyValues, onlyOnce, words } from '../program.ts';
 import { formatTable, show } from '../view/table.ts';
 
 type RunFlags = ClientFlags &
-  Omit<RunRequestInput, 'command'> & { detach?: boolean; idempotencyKey?: string };
+  Omit<RunRequestInput, 'command'> & {
+    detach?: boolean;
+    idempotencyKey?: string;
+    param?: Record<string, string>;
+    secret?: string[];
+  };
 
 export function addRunCommand(program: Command): void {
   const command = program
     .command('run')
-    .description('run a command on one server or many')
-    .usage('[options] -- COMMAND...')
+    .description('run a command or a saved job, on one server or many')
+    .showHelpAfterError('A command and its own flags go after --, like this: drover run -- ls -la')
+    .usage('[options] -- COMMAND... | [options] JOB')
     .argument('[command...]', 'as with ssh, the words after -- are joined and given to the shell')
-    .option('--on <selector>', 'which servers: web-1, "web-*", role=web,env!=prod, "zone in (a,b)", all')
+    .option(
+      '--on <selector>',
+      'which servers: web-1, "web-*", role=web,env!=prod, "zone in (a,b)", all',
+      onlyOnce,
+    )
+    .option('--project <name>', "the project to run in (default: default, or an API key's own)")
+    .option('-p, --param <KEY=VALUE>', "a job's parameter; may be repeated", keyValues)
     .option('--one', 'only the least loaded of them')
     .option('--batch <N|N%>', 'how many work at once (default: all)')
     .option('--max-failures <N|N%>', 'after one more failure than this, start nothing new')
@@ -28,6 +42,7 @@ export function addRunCommand(program: Command): void {
     .option('--user <user>', 'the user to run as (default: the one that the agent runs as)')
     .option('--shell <shell>', 'the shell (default: bash, else sh)')
     .option('--env <KEY=VALUE>', 'set a variable; may be repeated', keyValues)
+    .option('--secret <name>', 'give it a secret, as the variable of that name; may be repeated', words)
     .option('--tty', 'give the command a terminal')
     .option('--detach', "print the run's id and return at once")
     .option('--dry-run', 'list the targets, and run nothing')
@@ -39,28 +54,42 @@ export function addRunCommand(program: Command): void {
         "drover run --on role=web --batch 25% --max-failures 1 -- 'apt-get -y upgrade'",
         "drover run --on 'db-*' --one --user postgres --timeout 10m -- vacuumdb --all",
         'drover run --on all --dry-run -- reboot',
+        'drover run restart-app --project shop -p SERVICE=web',
       ),
     );
-  withClientFlags(command).action((words: string[], flags: RunFlags) =>
-    run(words, flags).catch((error) => {
-      throw new Failure(errorMessage(error), NO_RESULT);
+  withClientFlags(command).action((given: string[], flags: RunFlags) =>
+    run(given, flags).catch((error) => {
+      throw new Failure(asFlags(errorMessage(error)), NO_RESULT);
     }),
   );
 }
 
-async function run(words: string[], flags: RunFlags): Promise<void> {
-  const dashes = process.argv.indexOf('--');
-  if (words.length === 0 || dashes < 0 || process.argv.length - dashes - 1 !== words.length) {
-    throw new Error(
-      `Put the whole command after --, like this: drover run -- ${words.join(' ') || 'uptime'}`,
-    );
-  }
-  const { url, token, ca, data, json, detach, idempotencyKey, ...options } = flags;
+async function run(given: string[], flags: RunFlags): Promise<void> {
+  const { url, token, ca, data, json, detach, idempotencyKey, param, secret, ...options } = flags;
+  const body: RunRequestInput = { ...options, ...whatToRun(given), params: param, secrets: secret };
   const hub = connect({ url, token, ca, data });
-  const body: RunRequestInput = { ...options, command: words.join(' ') };
   if (body.dryRun)
     return show({ json }, await hub.call<RunPlan>('/runs', { method: 'POST', body }), describePlan);
+  if (process.stderr.isTTY && fstatSync(0).isFIFO())
+    process.stderr.write('drover: stdin is not passed on to the command.\n');
   await followRun(hub, await hub.postOnce<Run>('/runs', body, idempotencyKey), { json, detach });
+}
+
+/** The hub names a bad field as the API spells it. */
+function asFlags(message: string): string {
+  return message.replace(
+    /^(?!command)([a-z]+)([A-Z][a-z]+)?(?=: )/,
+    (_, first, second = '') => `--${first}${second && `-${second.toLowerCase()}`}`,
+  );
+}
+
+function whatToRun(given: string[]): { job: string } | { command: string } {
+  const dashes = process.argv.indexOf('--');
+  const [first = '', ...rest] = given;
+  if (dashes < 0 && JOB_NAME.test(first) && rest.length === 0) return { job: first };
+  if (given.length > 0 && dashes >= 0 && process.argv.length - dashes - 1 === given.length)
+    return { command: given.join(' ') };
+  throw new Error(`Put the whole command after --, like this: drover run -- ${given.join(' ') || 'uptime'}`);
 }
 
 function describePlan({ targets, batch, maxFailures }: RunPlan): string {
@@ -71,5 +100,5 @@ function describePlan({ targets, batch, maxFailures }: RunPlan): string {
   const window = batch < targets.length ? `, ${batch} at a time` : '';
   const budget = maxFailures === null ? '' : `, tolerating ${plural(maxFailures, 'failure')}`;
   const table = formatTable(process.stdout, ['SERVER', 'STATUS'], rows);
-  return `${table}Would run on ${plural(targets.length, 'server')}${window}${budget}. Nothing was run.`;
+  return `${table}Would run on ${plural(targets.filter(({ draining }) => !draining).length, 'server')}${window}${budget}. Nothing was run.`;
 }

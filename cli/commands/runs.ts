@@ -2,27 +2,23 @@ import type { Command } from 'commander';
 import type { Run, RunSummary } from '../../shared/api/runs.ts';
 import { describeCounts, isFinal } from '../../shared/statuses.ts';
 import { formatDuration, parseDuration } from '../../shared/units.ts';
+import { listAndShow } from '../client/actions.ts';
 import { type ClientFlags, connect, withClientFlags } from '../client/connection.ts';
 import { path } from '../client/hub-client.ts';
 import { runEvents } from '../client/run-events.ts';
 import { exitCodeOf, TIMED_OUT } from '../exit-code.ts';
 import { followRun } from '../follow-run.ts';
-import { examples, Failure, flagValue, listCommand, wholeNumber } from '../program.ts';
+import { examples, Failure, flagValue, listCommand, type PeriodFlags, withPeriodFlags } from '../program.ts';
 import { shorten, styleOf } from '../view/style.ts';
 import { formatOutcome, formatSummary, formatTasks } from '../view/summary.ts';
-import { ago, type Cell, formatDetails, formatTable, show } from '../view/table.ts';
+import { ago, type Cell, formatDetails, show } from '../view/table.ts';
 
 /** Enough for TERM, the grace period and KILL. */
 const CANCEL_WAIT_SECONDS = 20;
 
-interface ListFlags extends ClientFlags {
-  status?: string;
-  server?: string;
-  command?: string;
-  since?: string;
-  until?: string;
-  limit: number;
-}
+type ListFlags = ClientFlags &
+  PeriodFlags &
+  Partial<Record<'project' | 'job' | 'status' | 'server' | 'command', string>>;
 
 export function addRunsCommands(program: Command): void {
   const runs = program
@@ -37,27 +33,22 @@ export function addRunsCommands(program: Command): void {
       ),
     );
 
-  withClientFlags(
-    listCommand(runs)
-      .description('list runs, newest first; see "drover runs list --help" for the filters')
-      .option('--status <statuses>', 'only these, such as failed,lost')
-      .option('--server <name>', 'only those with a task on this server')
-      .option('--command <text>', 'only those whose command contains this')
-      .option(
-        '--since <time>',
-        'from this time, such as 2027-03-14, or this long ago, such as 24h',
-        flagValue(instant),
-      )
-      .option('--until <time>', 'before this time', flagValue(instant))
-      .option('--limit <count>', 'at most this many', wholeNumber, 50),
-  ).action(async (flags: ListFlags) => {
-    const { status, server, command, since, until, limit } = flags;
-    const items = await connect(flags).list<RunSummary>(
-      '/runs',
-      { status, server, command, since, until },
-      limit,
-    );
-    show(flags, items, describeRuns);
+  const list = listCommand(runs)
+    .description('list runs, newest first; see "drover runs list --help" for the filters')
+    .option('--project <name>', 'only those of this project')
+    .option('--job <name>', 'only those of this job')
+    .option('--status <statuses>', 'only these, such as failed,lost')
+    .option('--server <name>', 'only those with a task on this server')
+    .option('--command <text>', 'only those whose command contains this');
+  withClientFlags(withPeriodFlags(list)).action((flags: ListFlags) => {
+    const { project, job, status, server, command, since, until } = flags;
+    return listAndShow(flags, '/runs', {
+      query: { project, job, status, server, command, since, until },
+      most: flags.limit,
+      header: ['ID', 'STATUS', 'STARTED', 'TIME', 'PROJECT', 'BY', 'TASKS', 'WHAT'],
+      row: rowOf,
+      none: 'No runs found.',
+    });
   });
 
   withClientFlags(runs.command('show <id>').description('show a run and each of its tasks')).action(
@@ -78,8 +69,15 @@ export function addRunsCommands(program: Command): void {
 
   withClientFlags(runs.command('cancel <id>').description('stop a run: TERM, then KILL after 10 s')).action(
     async (id: string, flags: ClientFlags) => {
-      const call = { method: 'POST', query: { wait: CANCEL_WAIT_SECONDS } } as const;
-      show(flags, await connect(flags).call<Run>(path`/runs/${id}/cancel`, call), describeCancellation);
+      const hub = connect(flags);
+      const asked = await hub.call<Run>(path`/runs/${id}/cancel`, { method: 'POST' });
+      const isStopping = asked.tasks.some(
+        ({ status, disconnected }) => status === 'running' && !disconnected,
+      );
+      const run = isStopping
+        ? await hub.call<Run>(path`/runs/${id}`, { query: { wait: CANCEL_WAIT_SECONDS } })
+        : asked;
+      show(flags, run, describeCancellation);
     },
   );
 
@@ -132,38 +130,40 @@ async function wait(id: string, flags: ClientFlags & { maxWait?: number }): Prom
   process.exitCode = exitCodeOf(run);
 }
 
-function instant(text: string): string {
-  if (!/^\d{4}-\d\d-\d\d/.test(text)) return new Date(Date.now() - parseDuration(text)).toISOString();
-  // A date alone would be read as UTC, and a time alone as local. Both are local here.
-  const time = Date.parse(text.length === 10 ? `${text}T00:00` : text);
-  if (Number.isNaN(time)) throw new Error('Write it like 2027-03-14, 2027-03-14T09:30 or 24h.');
-  return new Date(time).toISOString();
-}
-
-function describeRuns(runs: RunSummary[]): string {
-  if (runs.length === 0) return 'No runs found. Start one with: drover run -- uptime';
-  const rows = runs.map(({ id, status, counts, createdAt, finishedAt, on, command }): Cell[] => [
+function rowOf({
+  id,
+  status,
+  counts,
+  createdAt,
+  finishedAt,
+  project,
+  createdBy,
+  job,
+  command,
+}: RunSummary): Cell[] {
+  return [
     id,
     { text: status, style: styleOf(status) },
     ago(createdAt),
     finishedAt ? formatDuration(Date.parse(finishedAt) - Date.parse(createdAt)) : '-',
-    shorten(on ?? '-', 24),
+    project,
+    shorten(createdBy, 20),
     describeCounts(counts),
-    command,
-  ]);
-  return formatTable(process.stdout, ['ID', 'STATUS', 'STARTED', 'TIME', 'ON', 'TASKS', 'COMMAND'], rows, {
-    fit: true,
-  });
+    job ? `job ${job}` : command,
+  ];
 }
 
 function describeRun(run: Run): string {
   const details = formatDetails({
-    Command: run.command,
+    Project: run.project,
+    ...(run.job ? { Job: `${run.job}, version ${run.jobVersion}` } : { Command: run.command }),
+    Secrets: run.secrets.join(', '),
     On: run.on,
     User: run.user,
     Directory: run.dir,
     Timeout: run.timeoutMs ? formatDuration(run.timeoutMs) : null,
     'Rerun of': run.rerunOf,
+    'Cancel asked': run.cancelRequestedAt,
     Created: `${run.createdAt} (${ago(run.createdAt)}) by ${run.createdBy}`,
   });
   const { stdout } = process;

@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
 import type { Server, ServerChange } from '../../shared/api/servers.ts';
 import { formatDuration, formatSize, plural, SECOND } from '../../shared/units.ts';
+import { callAndShow } from '../client/actions.ts';
 import { type ClientFlags, connect, withClientFlags } from '../client/connection.ts';
-import { type Call, path } from '../client/hub-client.ts';
+import { HubRefusal, path } from '../client/hub-client.ts';
 import { examples, keyValues, listCommand, wholeNumber } from '../program.ts';
+import { ask } from '../view/prompt.ts';
 import { ago, type Cell, formatDetails, formatLabels, formatTable, show } from '../view/table.ts';
 import { addTokenCommands } from './join-tokens.ts';
 
@@ -27,11 +29,16 @@ export function addServersCommands(program: Command): void {
     listCommand(servers)
       .description('list servers')
       .option('--on <selector>', 'only those that match')
+      .option('--project <name>', 'only those that provide for this project')
       .option('--status <status>', 'only those that are online, or offline'),
-  ).action(async (flags: ClientFlags & { on?: string; status?: string }) =>
+  ).action(async (flags: ClientFlags & { on?: string; status?: string; project?: string }) =>
     show(
       flags,
-      await connect(flags).list<Server>('/servers', { on: flags.on, status: flags.status }),
+      await connect(flags).list<Server>('/servers', {
+        on: flags.on,
+        status: flags.status,
+        project: flags.project,
+      }),
       describeServers,
     ),
   );
@@ -39,7 +46,7 @@ export function addServersCommands(program: Command): void {
   addTokenCommands(servers);
 
   withClientFlags(subcommand('show <name>', 'show one server')).action((name: string, flags: ClientFlags) =>
-    call(flags, path`/servers/${name}`, {}, describeServer),
+    callAndShow<Server>(flags, path`/servers/${name}`, {}, describeServer),
   );
 
   withClientFlags(
@@ -58,7 +65,9 @@ export function addServersCommands(program: Command): void {
       .option('--name <name>', 'a new name')
       .option('--max-tasks <count>', 'how many tasks may run on it at once', wholeNumber),
   ).action((name: string, flags: ClientFlags & { name?: string; maxTasks?: number }) =>
-    change(flags, name, { name: flags.name, maxTasks: flags.maxTasks }, describeServer),
+    flags.name === undefined && flags.maxTasks === undefined
+      ? Promise.reject(new Error('Give --name or --max-tasks.'))
+      : change(flags, name, { name: flags.name, maxTasks: flags.maxTasks }, describeServer),
   );
 
   withClientFlags(subcommand('drain <name>', 'let its running tasks finish, and start no more there')).action(
@@ -77,9 +86,31 @@ export function addServersCommands(program: Command): void {
       change(flags, name, { draining: false }, () => `${name} takes tasks again.`),
   );
 
+  withClientFlags(subcommand('provide <name> [projects...]', 'set the projects that it works for')).action(
+    (name: string, projects: string[], flags: ClientFlags) =>
+      change(
+        flags,
+        name,
+        { projects },
+        (server) => `${name} provides for ${server.projects.join(', ') || 'no project'}.`,
+      ),
+  );
+
+  withClientFlags(
+    subcommand('open <name>', "let others than hub admins use the hub's own machine").option(
+      '--accept-risk',
+      'do not ask first',
+    ),
+  ).action(open);
+
+  withClientFlags(subcommand('restrict <name>', 'let it serve hub admins only')).action(
+    (name: string, flags: ClientFlags) =>
+      change(flags, name, { adminsOnly: true }, () => `${name} serves hub admins only.`),
+  );
+
   withClientFlags(subcommand('rotate <name>', "change its agent's secret")).action(
     (name: string, flags: ClientFlags) =>
-      call(flags, path`/servers/${name}/rotate-secret`, { method: 'POST' }, ({ status }) =>
+      callAndShow<Server>(flags, path`/servers/${name}/rotate-secret`, { method: 'POST' }, ({ status }) =>
         status === 'online'
           ? `${name} is changing its secret.`
           : `${name} will change its secret when it next connects.`,
@@ -92,7 +123,7 @@ export function addServersCommands(program: Command): void {
       'even while it runs tasks',
     ),
   ).action((name: string, flags: ClientFlags & { force?: boolean }) =>
-    call(
+    callAndShow<Server>(
       flags,
       path`/servers/${name}`,
       { method: 'DELETE', query: { force: flags.force } },
@@ -101,13 +132,17 @@ export function addServersCommands(program: Command): void {
   );
 }
 
-async function call(
-  flags: ClientFlags,
-  to: string,
-  request: Call,
-  describe: (server: Server) => string,
-): Promise<void> {
-  show(flags, await connect(flags).call<Server>(to, request), describe);
+async function open(name: string, flags: ClientFlags & { acceptRisk?: boolean }): Promise<void> {
+  const attempt = (acceptRisk?: boolean): Promise<void> =>
+    change(flags, name, { adminsOnly: false, acceptRisk }, () => `${name} serves everyone in its projects.`);
+  await attempt(flags.acceptRisk).catch(async (error) => {
+    if (!(error instanceof HubRefusal) || error.code !== 'RISK_NOT_ACCEPTED') throw error;
+    if (!process.stdin.isTTY) throw new Error(`${error.message} To open it all the same, add --accept-risk.`);
+    process.stderr.write(`${error.message}\n`);
+    if ((await ask('To open it all the same, type its name: ')) !== name)
+      throw new Error('Nothing was changed.');
+    await attempt(true);
+  });
 }
 
 function change(
@@ -116,7 +151,7 @@ function change(
   body: ServerChange,
   describe: (server: Server) => string,
 ): Promise<void> {
-  return call(flags, path`/servers/${name}`, { method: 'PATCH', body }, describe);
+  return callAndShow<Server>(flags, path`/servers/${name}`, { method: 'PATCH', body }, describe);
 }
 
 function parseLabelChanges(words: string[]): Record<string, string | null> {
@@ -130,9 +165,12 @@ function parseLabelChanges(words: string[]): Record<string, string | null> {
   return changes;
 }
 
-function statusOf({ status, draining }: Server): Cell {
+function statusOf({ status, draining, adminsOnly }: Server): Cell {
   const style = status === 'offline' ? 'red' : draining ? 'yellow' : 'green';
-  return { text: draining ? `${status}, draining` : status, style };
+  return {
+    text: [status, draining && 'draining', adminsOnly && 'admins only'].filter(Boolean).join(', '),
+    style,
+  };
 }
 
 function describeServers(servers: Server[]): string {
@@ -148,12 +186,13 @@ function describeServers(servers: Server[]): string {
       metrics ? percent(metrics.memoryUsed, metrics.memoryTotal) : '-',
       metrics ? percent(metrics.diskUsed, metrics.diskTotal) : '-',
       ago(server.lastSeenAt),
+      server.projects.join(','),
       formatLabels(server.labels),
     ];
   });
   return formatTable(
     process.stdout,
-    ['NAME', 'STATUS', 'TASKS', 'CPU', 'MEMORY', 'DISK', 'SEEN', 'LABELS'],
+    ['NAME', 'STATUS', 'TASKS', 'CPU', 'MEMORY', 'DISK', 'SEEN', 'PROJECTS', 'LABELS'],
     rows,
   );
 }
@@ -164,6 +203,8 @@ function describeServer(server: Server): string {
     Name: server.name,
     Status: statusOf(server),
     Labels: formatLabels(server.labels) || '-',
+    Projects: server.projects.join(', ') || '-',
+    'Runs as': formatLabels(server.projectUsers),
     Tasks: `${server.runningTasks} running of at most ${server.maxTasks}, ${server.queuedTasks} queued`,
     System:
       facts &&

@@ -47,16 +47,18 @@ function resultTable(stream: NodeJS.WriteStream, tasks: Task[], outputs: Fingerp
   const byOutput = (some: Task[]): Group[] => groupTasks(some, (task) => outputs.of(task.id));
   const row = (group: Group, output: string): Cell[] => {
     const [{ status, reason }] = group;
-    const result = [reason, output].filter(Boolean).join(' ');
+    const result = [reason, output].filter(Boolean).join(' | ');
     return [{ text: status, style: styleOf(status) }, String(group.length), listNames(group), result];
   };
   const rows = groupTasks(tasks).flatMap((group) => {
     const variants = byOutput(group);
     // Where each server says something of its own, such as its name, a row for each would only repeat the output.
-    if (variants.length > GROUPS_SHOWN) return [row(group, `(${variants.length} different outputs)`)];
+    const lastLines = new Set(variants.map(([{ id }]) => outputs.lastLine(id)));
+    if (variants.length > Math.min(GROUPS_SHOWN, lastLines.size))
+      return [row(group, `(${variants.length} different outputs)`)];
     return variants.map((same) => row(same, shorten(outputs.lastLine(same[0].id), 80)));
   });
-  return formatTable(stream, ['STATUS', 'COUNT', 'SERVERS', 'RESULT'], rows);
+  return formatTable(stream, ['STATUS', 'COUNT', 'SERVERS', 'RESULT | LAST LINE'], rows, { fit: true });
 }
 
 function groupTasks(tasks: Task[], alsoBy?: (task: Task) => string): Group[] {

@@ -30,7 +30,7 @@ describe.concurrent('on a terminal', () => {
     await cli.printed(/2\/3 +1 running, 2 completed/);
     go.send();
     const { code, stdout } = await cli.finished;
-    expect(stdout).toMatch(/completed +2 +a, b +same\r\nfailed +1 +local +It exited with code 4. odd\r\n/);
+    expect(stdout).toMatch(/completed +2 +a, b +same\r\nfailed +1 +local +It exited with code 4. \| odd\r\n/);
     expect(code).toBe(1);
   });
 
@@ -102,7 +102,8 @@ describe.concurrent('in a script', () => {
   });
 
   test.for([
-    [['run', 'uptime'], {}, 'Put the whole command after --'],
+    [['run', 'uptime'], {}, 'put it after --, like this: drover run -- uptime'],
+    [['run', '--on', 'a', '--on', 'b', '--', 'true'], {}, 'Give it once'],
     [['run', 'web-1', '--', 'reboot'], {}, 'Put the whole command after --'],
     [['runs', 'shwo', 'x'], {}, "unknown command 'shwo'"],
     [['servers'], { DROVER_TOKEN: 'wrong' }, 'The token is not valid'],

@@ -47,10 +47,11 @@ async function measure(rig: Rig): Promise<Figure[]> {
 
 async function timeRun(client: KeptAliveClient): Promise<number> {
   const start = performance.now();
-  const run: Run = JSON.parse(await client.call('/runs?wait=30', { command: COMMAND, on: SERVER }));
-  const output = await client.call(`/runs/${run.id}/tasks/${SERVER}/output`);
+  const run: Run = JSON.parse(
+    await client.call('/runs?wait=30&output=true', { command: COMMAND, on: SERVER }),
+  );
   const ms = performance.now() - start;
   expectCompleted(run);
-  expectSame("Drover's output", output, 'ok\n');
+  expectSame("Drover's output", run.tasks[0]?.output?.stdout ?? '', 'ok\n');
   return ms;
 }
