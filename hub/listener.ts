@@ -51,7 +51,13 @@ export async function listen(options: ListenerOptions, store: CertificateStore):
       url: formatUrl(!!tls, localHost(options.listen), port),
       ...(tls && { ca: tls.ca, servername: INTERNAL_SERVERNAME }),
     },
-    publicAddress: { url: publicUrl, ca: publicUrl.startsWith('https:') ? pinned || tls?.root : undefined },
+    publicAddress: {
+      url: publicUrl,
+      // The user's certificate can be replaced while the hub runs.
+      get ca() {
+        return publicUrl.startsWith('https:') ? pinned || tls?.root : undefined;
+      },
+    },
   };
 }
 

@@ -76,9 +76,10 @@ const bundle = route('join', {
   responses: { 200: { description: 'One JavaScript file. `X-Checksum-Sha256` holds its checksum.' } },
 });
 
-export function enrolmentRoutes(enrolment: Enrolment, installer: Installer, { url, ca }: HubAddress) {
+export function enrolmentRoutes(enrolment: Enrolment, installer: Installer, address: HubAddress) {
   return createRouter()
     .openapi(createToken, async (c) => {
+      const { url, ca } = address;
       const { info, secret } = await enrolment.createToken(c.req.valid('json'));
       c.var.trail.note({ target: info.id });
       const token = formatJoinToken({ secret, ca });

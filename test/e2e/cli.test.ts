@@ -52,6 +52,16 @@ describe.concurrent('on a terminal', () => {
   });
 });
 
+test('a secret that is typed on a terminal is not shown', async ({ expect }) => {
+  const cli = onTerminal('secrets', 'set', 'TYPED');
+  await cli.printed(/Value of TYPED: /);
+  cli.child.stdin.write('typed value\r');
+  expect((await cli.finished).stdout).toMatch(/^Value of TYPED: \s+Set TYPED/);
+  expect(
+    (await fleet.cli(['run', '--on', 'a', '--secret', 'TYPED', '--', 'echo "$TYPED" | tr a-z A-Z'])).stdout,
+  ).toBe('TYPED VALUE\n');
+});
+
 describe.concurrent('in a script', () => {
   test('an interrupt leaves the run alone, and says how to find it', async ({ expect }) => {
     const go = fleet.signal('script');
@@ -120,12 +130,26 @@ describe.concurrent('in a script', () => {
     expect((await fleet.cli(['servers'], { env })).stderr).toContain('Set DROVER_TOKEN');
   });
 
-  test.for(['hub', 'servers', 'run', 'runs', 'logs', 'agent'])(
-    '%s --help has examples',
-    async (command, { expect }) => {
-      expect((await fleet.cli([command, '--help'])).stdout).toMatch(
-        new RegExp(`Examples:\n +drover ${command}`),
-      );
-    },
-  );
+  test.for([
+    'hub',
+    'servers',
+    'run',
+    'runs',
+    'logs',
+    'agent',
+    'jobs',
+    'apply',
+    'secrets',
+    'login',
+    'users',
+    'projects',
+    'keys',
+    'sso',
+    'certificates',
+    'audit',
+  ])('%s --help has examples', async (command, { expect }) => {
+    expect((await fleet.cli([command, '--help'])).stdout).toMatch(
+      new RegExp(`Examples:\n +drover ${command}`),
+    );
+  });
 });

@@ -48,7 +48,8 @@ describe.concurrent('one command on one server', () => {
       USER: username,
       HOME: homedir,
     });
-    const documented = /^(VALUE|EMPTY|PATH|USER|LOGNAME|HOME|SHELL|LANG|DROVER_TASK_ID|PWD|SHLVL|_.*)$/;
+    const documented =
+      /^(VALUE|EMPTY|PATH|USER|LOGNAME|HOME|SHELL|LANG|DROVER_(TASK_ID|TASK_TOKEN|HUB_URL)|PWD|SHLVL|_.*)$/;
     expect(Object.keys(env).filter((name) => !documented.test(name))).toEqual([]);
   });
 

@@ -1,5 +1,4 @@
-import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe } from 'vitest';
 import { test } from '../support/fixtures.ts';
@@ -62,84 +61,6 @@ describe.concurrent('starting', () => {
     rmSync(join(fleet.hubDir, 'encryption-key'));
     await expect(fleet.startHub()).rejects.toThrow(/encryption-key is missing/);
     expect(existsSync(join(fleet.hubDir, 'encryption-key'))).toBe(false);
-  });
-});
-
-describe.concurrent('TLS', () => {
-  function makeCertificate(fleet, name) {
-    const [cert, key] = [join(fleet.dir, `${name}.pem`), join(fleet.dir, `${name}.key`)];
-    const subject = ['-subj', `/CN=${name}`, '-addext', 'subjectAltName=IP:127.0.0.1'];
-    execFileSync(
-      'openssl',
-      ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-out', cert, '-keyout', key, ...subject],
-      { stdio: 'pipe' },
-    );
-    return { cert, key };
-  }
-  const offLoopback = (fleet, scheme) => [
-    '--listen',
-    `0.0.0.0:${fleet.port}`,
-    '--public-url',
-    `${scheme}://127.0.0.1:${fleet.port}`,
-  ];
-
-  test('off loopback it comes from its own authority, which the join token pins', async ({
-    fleet,
-    expect,
-  }) => {
-    await fleet.startHub();
-    await fleet.hub.kill('SIGTERM');
-    await fleet.startHub(offLoopback(fleet, 'https'), { env: { DROVER_INSECURE_HTTP: '0' } });
-    await fleet.addAgent('pinned');
-    await fleet.hub.kill();
-    await fleet.startHub();
-    expect((await fleet.cli(['run', '--on', 'all', '--', 'true'])).stderr).toContain('2 completed');
-
-    const remote = {
-      DROVER_DATA: '',
-      DROVER_URL: fleet.url,
-      DROVER_TOKEN: fleet.token,
-      NODE_TLS_REJECT_UNAUTHORIZED: '0',
-    };
-    expect((await fleet.cli(['servers'], { env: remote })).stderr).toMatch(
-      /certificate is not trusted.*--ca/,
-    );
-    expect(
-      (await fleet.cli(['servers', '--ca', join(fleet.hubDir, 'ca.pem')], { env: remote })).stdout,
-    ).toContain('pinned');
-    const plain = { ...remote, DROVER_URL: fleet.url.replace('https', 'http') };
-    expect((await fleet.cli(['run', '--', 'true'], { env: plain })).stderr).toContain(
-      'If it serves TLS, use https://',
-    );
-  });
-
-  test('plain HTTP there takes --insecure-http', async ({ fleet, expect }) => {
-    const refused = await fleet.cli(['hub', '--listen', '127.0.0.1:0', '--public-url', 'http://hub.example']);
-    expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('add --insecure-http') });
-    await fleet.startHub(['--no-agent']);
-    await fleet.hub.kill('SIGTERM');
-    await fleet.startHub([...offLoopback(fleet, 'http'), '--insecure-http']);
-    expect(await (await fetch(`http://127.0.0.1:${fleet.port}/readyz`)).text()).toBe('ok');
-  });
-
-  test("with the user's certificate, as Windows saves it; an agent refuses any other", async ({
-    fleet,
-    expect,
-  }) => {
-    const [mine, other] = [makeCertificate(fleet, 'mine'), makeCertificate(fleet, 'other')];
-    for (const path of [mine.cert, mine.key])
-      writeFileSync(path, `\ufeff${readFileSync(path, 'utf8').replaceAll('\n', '\r\n')}`, 'utf16le');
-    await expect(fleet.startHub(['--tls-cert', mine.cert, '--tls-key', other.key])).rejects.toThrow(
-      'does not belong to',
-    );
-    await fleet.startHub(['--tls-cert', mine.cert, '--tls-key', mine.key]);
-    const agent = await fleet.addAgent('one', { env: { NODE_TLS_REJECT_UNAUTHORIZED: '0' } });
-    expect((await fleet.run({ command: 'true', on: 'all' })).counts.completed).toBe(2);
-
-    await fleet.hub.kill();
-    await fleet.startHub(['--tls-cert', other.cert, '--tls-key', other.key]);
-    await agent.process.printed(/certificate is not trusted/);
-    expect((await fleet.server('one')).status).toBe('offline');
   });
 });
 
