@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['{shared,hub,agent,cli}/**/*.test.ts', 'test/e2e/**/*.test.ts'],
+    silent: 'passed-only',
     setupFiles: ['test/support/seed.ts'],
     // Generous, since a test waits for events and a slow machine only makes them late.
     testTimeout: 180_000,

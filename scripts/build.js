@@ -1,4 +1,7 @@
 // Builds dist/. The set-up scripts are JavaScript, since they run before anything is installed.
+//
+// Every library but SQLite is bundled, which is why they are development dependencies. Loading them as hundreds
+// of modules would take the hub a second at each start, and the CLI longer than a whole run.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -7,7 +10,7 @@ import { build } from 'esbuild';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 
-/** @type {import('esbuild').BuildOptions & { write: false }} */
+/** @type {import('esbuild').BuildOptions & { write: false, metafile: true }} */
 const common = {
   absWorkingDir: root,
   bundle: true,
@@ -15,56 +18,82 @@ const common = {
   target: 'node20',
   outdir: dist,
   write: false,
+  metafile: true,
+  legalComments: 'none',
+  // The other two are optional native add-ons of ws.
+  external: ['better-sqlite3', 'bufferutil', 'utf-8-validate'],
 };
 
-/** The libraries inside the agent, and the first also in the CLI. Their licences ask that their notices go with them. */
-const notices = ['commander', 'ws', 'zod'].map(
-  (name) => `/*! ${name}\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}*/`,
-);
+/** The big parts that the CLI loads only when it needs them. */
+const APART = { '../../hub/main.ts': './hub.js', '../yaml.ts': './yaml.cjs' };
 
 /** @type {import('esbuild').BuildOptions} */
-const selfContained = {
-  // CommonJS in one file starts several times faster than modules do.
+const commonJs = {
+  // It starts several times faster than a module does.
   format: 'cjs',
   outExtension: { '.js': '.cjs' },
   minifyWhitespace: true,
   lineLimit: 160,
-  footer: { js: notices.join('\n') },
-  // The optional native add-ons of ws, and a library that few commands need.
-  external: ['bufferutil', 'utf-8-validate', 'yaml'],
   plugins: [
     {
-      name: 'hub-apart',
+      name: 'apart',
       setup: (bundler) =>
-        bundler.onResolve({ filter: /\/hub\/main\.ts$/ }, () => ({ path: './hub.js', external: true })),
+        bundler.onResolve({ filter: /\/yaml\.ts$|hub\/main\.ts$/ }, ({ path, kind }) =>
+          kind === 'dynamic-import'
+            ? { path: APART[/** @type {keyof typeof APART} */ (path)], external: true }
+            : undefined,
+        ),
     },
   ],
 };
 
 const results = await Promise.all([
   build({
-    ...selfContained,
+    ...commonJs,
     ...common,
-    entryPoints: { drover: 'cli/main.ts', 'drover-agent': 'cli/agent-bundle.ts' },
+    entryPoints: { drover: 'cli/main.ts', 'drover-agent': 'cli/agent-bundle.ts', yaml: 'cli/yaml.ts' },
   }),
   build({
     ...common,
     entryPoints: { hub: 'hub/main.ts' },
     format: 'esm',
     splitting: true,
-    packages: 'external',
+    // For the libraries that are written as CommonJS.
+    banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
   }),
 ]);
 
+/**
+ * The licences of the libraries in one file, which ask to go wherever the file goes.
+ * @param {string[]} inputs
+ * @returns {string}
+ */
+function noticesFor(inputs) {
+  const folders = new Set(
+    inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
+  );
+  return [...folders]
+    .map((folder) => {
+      const { name, license } = JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
+      const file = readdirSync(join(root, folder)).find((entry) => /^licen[cs]e/i.test(entry));
+      const text = file ? readFileSync(join(root, folder, file), 'utf8') : '';
+      return `/*! ${name} (${license})\n${text.replaceAll('*/', '* /').replace(/[^\n -~]/g, ' ')}*/\n`;
+    })
+    .join('');
+}
+
 // Each file is replaced in one step, since a hub or an agent may be running from this folder.
 mkdirSync(dist, { recursive: true });
-const files = results.flatMap(({ outputFiles }) => outputFiles);
-for (const { path, contents } of files) {
-  const draft = `${path}.${process.pid}.draft`;
-  writeFileSync(draft, contents);
-  renameSync(draft, path);
+const built = new Set();
+for (const { outputFiles, metafile } of results) {
+  for (const { path, text } of outputFiles) {
+    const inputs = Object.keys(metafile.outputs[`dist/${basename(path)}`]?.inputs ?? {});
+    const draft = `${path}.${process.pid}.draft`;
+    writeFileSync(draft, text + noticesFor(inputs));
+    renameSync(draft, path);
+    built.add(basename(path));
+  }
 }
-const built = new Set(files.map(({ path }) => basename(path)));
 for (const name of readdirSync(dist)) {
   if (!built.has(name) && !name.endsWith('.draft')) rmSync(join(dist, name), { force: true });
 }

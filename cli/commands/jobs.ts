@@ -44,7 +44,7 @@ export function addJobsCommands(program: Command): void {
 
   clientCommand(jobs, 'show <name>', 'print a job, as a file for "drover apply"', PROJECT_FLAG).action(
     async (name: string, flags: JobFlags) => {
-      const { stringify } = await import('yaml');
+      const { stringify } = await import('../yaml.ts');
       await callAndShow<Job>(
         flags,
         path`/jobs/${name}`,
@@ -77,7 +77,7 @@ export function addJobsCommands(program: Command): void {
 
 async function apply(flags: JobFlags & { file: string; dryRun?: boolean }): Promise<void> {
   const { file, project, dryRun } = flags;
-  const { isNode, LineCounter, parseDocument } = await import('yaml');
+  const { isNode, LineCounter, parseDocument } = await import('../yaml.ts');
   const lineCounter = new LineCounter();
   const document = parseDocument(decodeStrictly(await readSource(file), file), {
     lineCounter,
