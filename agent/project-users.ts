@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { lstatSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { decodeText } from '../shared/text-files.ts';
@@ -15,7 +15,8 @@ export type ProjectUsers = z.infer<typeof schema>;
 /** Throws if the file is damaged, since going on without it would run tasks as root. */
 export function readProjectUsers(dataDir: string): ProjectUsers {
   const path = join(dataDir, FILE);
-  if (!existsSync(path)) return {};
+  // A link to nothing is a rule that cannot be read, and not the absence of one.
+  if (!lstatSync(path, { throwIfNoEntry: false })) return {};
   try {
     return schema.parse(JSON.parse(decodeText(readFileSync(path))));
   } catch {
