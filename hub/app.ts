@@ -15,6 +15,7 @@ import { errorResponse, handleErrors } from './http/errors.ts';
 import { healthRoutes } from './http/health.ts';
 import { createRouter, type Env, route } from './http/routing.ts';
 import { authRoutes } from './identity/auth-routes.ts';
+import { deviceRoutes } from './identity/device-routes.ts';
 import { admit, authenticate, findPolicy } from './identity/gate.ts';
 import { keyRoutes } from './identity/key-routes.ts';
 import { pageRoutes } from './identity/pages/routes.ts';
@@ -90,6 +91,7 @@ export function createApp(parts: AppParts) {
     .route('/', healthRoutes(health))
     .route('/', pageRoutes(parts))
     .route('/api/v1', authRoutes(parts))
+    .route('/api/v1', deviceRoutes(db, parts.deviceLogins))
     .route('/api/v1', ssoRoutes(db, parts.keyFile.box, parts.ssoProviders, parts.sessions))
     .route('/api/v1', userRoutes(parts.users))
     .route('/api/v1', keyRoutes(parts.apiKeys))

@@ -9,8 +9,8 @@ import { DEFAULT_PROJECT } from '../shared/rights.ts';
 import { SECOND } from '../shared/units.ts';
 import { readText, writePrivateFile } from './data-folder.ts';
 import type { Db } from './db/schema.ts';
-import { findServer } from './fleet/conversation.ts';
 import type { Enrolment } from './fleet/enrolment.ts';
+import { findServer } from './fleet/servers.ts';
 
 export const LOCAL_SERVER = 'local';
 const RESTART_DELAY_MS = SECOND;

@@ -1,16 +1,11 @@
-import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Listen } from '../../hub/addresses.ts';
-import type { Hub } from '../../hub/main.ts';
-import { ADMIN_TOKEN_FILE, isLoopback, parseHubUrl } from '../../shared/hub-address.ts';
-import { shellQuote } from '../../shared/shell-quote.ts';
+import { isLoopback, parseHubUrl } from '../../shared/hub-address.ts';
 import { parseDuration, parseSize, SECOND } from '../../shared/units.ts';
-import { VERSION } from '../../shared/version.ts';
 import { hubFolder } from '../folders.ts';
-import { howToCall } from '../own-name.ts';
 import { examples, flagValue, wholeNumber, words } from '../program.ts';
 import { readNewPassword } from '../view/prompt.ts';
-import { paint } from '../view/style.ts';
+import { welcome } from '../view/welcome.ts';
 
 const STOP_DEADLINE_MS = 30 * SECOND;
 
@@ -168,34 +163,6 @@ async function serve(flags: HubFlags, agentBundle: string): Promise<void> {
   setTimeout(() => process.exit(1), STOP_DEADLINE_MS);
   await hub.stop();
   process.exit(0);
-}
-
-function welcome(
-  { publicAddress: { url }, localServer, setupUrl }: Hub,
-  dataDir: string,
-  flags: HubFlags,
-): string {
-  const drover = howToCall();
-  const next = [
-    dataDir !== hubFolder(undefined) && `export DROVER_DATA=${shellQuote(dataDir)}`,
-    localServer && `${drover} run --on ${localServer} -- uptime`,
-    `${drover} servers token    # prints the line that adds a server`,
-  ];
-  const lines = [
-    '',
-    `Drover ${VERSION} is running at ${paint(process.stdout, 'bold', url)}`,
-    `Its data is in ${dataDir}, and the API's token in ${join(dataDir, ADMIN_TOKEN_FILE)}`,
-    flags.agent && !localServer && "This machine's own agent has not connected. The log says why.",
-    isLoopback(new URL(url).hostname) &&
-      'Only this machine can reach it. For other servers, add --listen 0.0.0.0:8080',
-    flags.devAuth && 'Development sign-in is on: anyone on this machine can become an admin.',
-    setupUrl && `\nTo make the first admin, open this link. It works once:\n  ${setupUrl}`,
-    '',
-    'Next, in another terminal:',
-    ...next.map((line) => line && `  ${line}`),
-    '',
-  ];
-  return lines.flatMap((line) => (typeof line === 'string' ? `${line}\n` : [])).join('');
 }
 
 function withDefault<Value>(

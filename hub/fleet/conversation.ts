@@ -6,12 +6,7 @@ import type { Db, ServerRow } from '../db/schema.ts';
 import { AgentLink } from './agent-link.ts';
 import type { AgentSecrets } from './agent-secrets.ts';
 import type { Presence } from './presence.ts';
-
-export const REMOVED = {
-  code: 'REMOVED',
-  message:
-    'This server was removed from the hub. Register it again with a new join token, or uninstall the agent.',
-};
+import { findServer, REMOVED } from './servers.ts';
 
 const DUPLICATE =
   'Another agent with the same credentials is connected. If this machine is a clone, register it again with --force.';
@@ -23,10 +18,6 @@ export interface ConversationParts {
   log: Logger;
   /** The certificate of the hub's own authority, while it serves TLS. */
   authority: string | undefined;
-}
-
-export function findServer(db: Db, id: string): Promise<ServerRow | undefined> {
-  return db.selectFrom('servers').selectAll().where('id', '=', id).executeTakeFirst();
 }
 
 /** What the hub does with each message of one agent. The server is online from its greeting on. */

@@ -17,8 +17,7 @@ import { isoTime, toPage } from '../http/paging.ts';
 import { requireProjects } from '../identity/authorize.ts';
 import { hashToken } from '../identity/tokens.ts';
 import type { AgentSecrets } from './agent-secrets.ts';
-import { findServer } from './conversation.ts';
-import { mergeLabels, provideFor, requireFreeName } from './servers.ts';
+import { findServer, mergeLabels, provideFor, requireFreeName } from './servers.ts';
 
 /** A dead token is remembered this long, so that its holder is told what became of it. */
 const REMEMBER_MS = 7 * DAY;

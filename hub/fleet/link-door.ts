@@ -17,8 +17,9 @@ import { Trail } from '../audit/audit-log.ts';
 import type { ServerRow } from '../db/schema.ts';
 import type { Client } from '../http/client.ts';
 import type { RateLimits } from '../identity/rate-limits.ts';
-import { type ConversationParts, converse, findServer, REMOVED } from './conversation.ts';
+import { type ConversationParts, converse } from './conversation.ts';
 import { SeenNonces } from './seen-nonces.ts';
+import { findServer, REMOVED } from './servers.ts';
 
 type From = Pick<Client, 'ip' | 'network'>;
 

@@ -13,11 +13,16 @@ import { isoTime, toPage } from '../http/paging.ts';
 import { requireProjects } from '../identity/authorize.ts';
 import { type Caller, inProjects } from '../identity/caller.ts';
 import type { AgentSecrets } from './agent-secrets.ts';
-import { REMOVED } from './conversation.ts';
 import type { Presence } from './presence.ts';
 
 type Labels = Record<string, string>;
 type NamedServer = ServerRow & { name: string };
+
+export const REMOVED = {
+  code: 'REMOVED',
+  message:
+    'This server was removed from the hub. Register it again with a new join token, or uninstall the agent.',
+};
 
 /** The registered servers, as people list and change them. */
 export class Servers {
@@ -171,6 +176,11 @@ export async function provideFor(tx: Db, serverId: string, projects: string[]): 
   await tx.deleteFrom('serverProjects').where('serverId', '=', serverId).execute();
   for (const project of new Set(projects))
     await tx.insertInto('serverProjects').values({ serverId, project }).execute();
+}
+
+/** Removed ones too. */
+export function findServer(db: Db, id: string): Promise<ServerRow | undefined> {
+  return db.selectFrom('servers').selectAll().where('id', '=', id).executeTakeFirst();
 }
 
 /** An id wins over a name, so that no server can take a name that stands for another. */

@@ -1,7 +1,6 @@
 import type { Context } from 'hono';
 import { z } from 'zod';
 import {
-  deviceLoginSchema,
   devLoginSchema,
   loginSchema,
   type Me,
@@ -16,15 +15,13 @@ import { forbidden, unauthorized } from '../api-error.ts';
 import type { Db } from '../db/schema.ts';
 import { createRouter, type Env, json, jsonBody, route } from '../http/routing.ts';
 import { clearCookie, handOver, readCookie, requireOwnOrigin } from './browser.ts';
-import type { Caller } from './caller.ts';
-import type { DeviceLogins } from './device-logins.ts';
+import { requireSessionId } from './caller.ts';
 import { SESSION_OVER, type Sessions } from './sessions.ts';
 import type { SignIn } from './sign-in.ts';
 import { presentUser, requireUser, type Users } from './users.ts';
 
 const tags = ['Signing in'];
-const newSession = json(signedInSchema, 'A new session.');
-const signedIn = { 200: newSession };
+const signedIn = { 200: json(signedInSchema, 'A new session.') };
 const done = { 200: json(z.object({ message: z.string() }), 'It is done.') };
 
 const status = route('public', {
@@ -44,7 +41,7 @@ const setUp = route('public', {
   tags,
   strict: true,
   request: { body: jsonBody(setupSchema) },
-  responses: { 201: newSession },
+  responses: { 201: signedIn[200] },
 });
 
 const login = route('public', {
@@ -108,48 +105,15 @@ const changePassword = route('person', {
   responses: done,
 });
 
-const startDevice = route('public', {
-  method: 'post',
-  path: '/auth/device',
-  operationId: 'auth.device.start',
-  summary: 'Get a code by which a browser elsewhere can sign this client in',
-  tags,
-  strict: true,
-  responses: { 201: json(deviceLoginSchema, 'The codes.') },
-});
-
-const approveDevice = route('person', {
-  method: 'post',
-  path: '/auth/device/approve',
-  operationId: 'auth.device.approve',
-  summary: 'Sign in, as yourself, the client that shows this code',
-  tags,
-  strict: true,
-  request: { body: jsonBody(z.strictObject({ userCode: z.string().max(32) })) },
-  responses: done,
-});
-
-const redeemDevice = route('public', {
-  method: 'post',
-  path: '/auth/device/token',
-  operationId: 'auth.login.device',
-  summary: 'Ask whether the code has been entered',
-  tags,
-  audit: { byHandler: true },
-  request: { body: jsonBody(z.strictObject({ deviceCode: z.string().max(256) })) },
-  responses: { 200: newSession, 202: json(z.object({ pending: z.boolean() }), 'Not yet.') },
-});
-
 export interface AuthParts {
   db: Db;
   signIn: SignIn;
   sessions: Sessions;
   users: Users;
-  deviceLogins: DeviceLogins;
   devAuth: boolean;
 }
 
-export function authRoutes({ db, signIn, sessions, users, deviceLogins, devAuth }: AuthParts) {
+export function authRoutes({ db, signIn, sessions, users, devAuth }: AuthParts) {
   return createRouter()
     .openapi(status, async (c) => c.json(await signIn.status(), 200))
     .openapi(setUp, async (c) => {
@@ -173,7 +137,7 @@ export function authRoutes({ db, signIn, sessions, users, deviceLogins, devAuth 
       return c.json(handOver(c, await sessions.refresh(token), !given), 200);
     })
     .openapi(logout, async (c) => {
-      await sessions.close(sessionOf(c.var.caller));
+      await sessions.close(requireSessionId(c.var.caller));
       clearCookie(c, 'session');
       clearCookie(c, 'refresh');
       return c.json({ message: 'Signed out.' }, 200);
@@ -189,32 +153,11 @@ export function authRoutes({ db, signIn, sessions, users, deviceLogins, devAuth 
     })
     .openapi(changePassword, async (c) => {
       const { currentPassword, password } = c.req.valid('json');
-      const session = sessionOf(c.var.caller);
+      const session = requireSessionId(c.var.caller);
       await signIn.confirmPassword(c.var.caller.name, currentPassword);
       await users.change(c.var.caller.name, { password }, session);
       return c.json({ message: 'The password is changed, and your other sessions have ended.' }, 200);
-    })
-    .openapi(startDevice, async (c) => {
-      const { ip, publicUrl } = c.var.client;
-      return c.json(await deviceLogins.start(ip, publicUrl.href.replace(/\/$/, '')), 201);
-    })
-    .openapi(approveDevice, async (c) => {
-      const from = await deviceLogins.approve(c.req.valid('json').userCode, sessionOf(c.var.caller));
-      c.var.trail.note({ details: { from } });
-      return c.json({ message: `The command line at ${from} is signed in as ${c.var.caller.name}.` }, 200);
-    })
-    .openapi(redeemDevice, async (c) => {
-      const session = await deviceLogins.redeem(c.req.valid('json').deviceCode);
-      if (!session) return c.json({ pending: true }, 202);
-      const answer = handOver(c, session, false);
-      await c.var.trail.write(db, 'ok');
-      return c.json(answer, 200);
     });
-}
-
-function sessionOf({ credential }: Caller): string {
-  if (credential.kind === 'session') return credential.id;
-  throw forbidden('The admin token is no user. Sign in first, with: drover login');
 }
 
 /** Behind a proxy everyone comes from loopback, and a hostile site can point its own name at it. */

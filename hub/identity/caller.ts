@@ -69,7 +69,14 @@ export function inProjects(
   return projects.length === 0 ? sql`1 = 0` : sql`${sql.ref(column)} in (${sql.join(projects)})`;
 }
 
+const NO_USER = 'The admin token is no user. Sign in first, with: drover login';
+
 export function requireUserId({ userId }: Caller): string {
   if (userId) return userId;
-  throw forbidden('The admin token is no user. Sign in first, with: drover login');
+  throw forbidden(NO_USER);
+}
+
+export function requireSessionId({ credential }: Caller): string {
+  if (credential.kind === 'session') return credential.id;
+  throw forbidden(NO_USER);
 }
