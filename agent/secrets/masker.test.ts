@@ -94,6 +94,26 @@ describe('the forms of a secret', () => {
     );
   });
 
+  test.each([
+    ['abc/def+ghi=\n', 'abc%2Fdef%2Bghi%3D'],
+    ['a "file" é\r\n', String.raw`a \"file\" \u00e9`],
+    ['a "file" é', String.raw`a \\\"file\\\" é`],
+    ['pässwörd', String.raw`p\303\244ssw\303\266rd`],
+    ['pässwörd', String.raw`p\xc3\xa4ssw\xc3\xb6rd`],
+    ['two "words" here', `two '"words"' here`],
+  ])('%j as %s', (secret, form) => expect(masked(secret, `[${form}]`, [])).toBe('[***]'));
+
+  test('as wrapped base64, whose short last line is not masked elsewhere', () => {
+    const secret = '0123456789'.repeat(6).slice(0, 57);
+    expect(masked(secret, `${Buffer.from(secret).toString('base64')}\nCg==\nother Cg==`, [])).toBe(
+      '***\nother Cg==',
+    );
+  });
+
+  test('not a line of it that says nothing', () => {
+    expect(masked('{"flags": [\n  true\n]}', 'healthy: true', [])).toBe('healthy: true');
+  });
+
   test('line by line, indented or prefixed', () => {
     expect(masked('-----BEGIN-----\n  first line\nsecond line\n', '> first line\n2: second line\n', [])).toBe(
       '> ***\n2: ***\n',

@@ -116,7 +116,9 @@ export function addHubCommand(program: Command, agentBundle: string): void {
 
   hub
     .command('reset-password <user>')
-    .description("set a user's password, straight in the data folder; it is asked for, or read from stdin")
+    .description(
+      'enable a user and set their password, straight in the data folder; it is asked for, or read from stdin',
+    )
     .option('--data <dir>', "the hub's data folder (default: ~/.drover/hub)")
     .action(async (username: string, flags: { data?: string }) => {
       const { resetPassword } = await import('../../hub/main.ts');

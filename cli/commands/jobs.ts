@@ -77,7 +77,7 @@ export function addJobsCommands(program: Command): void {
 
 async function apply(flags: JobFlags & { file: string; dryRun?: boolean }): Promise<void> {
   const { file, project, dryRun } = flags;
-  const { isNode, LineCounter, parseDocument } = await import('../yaml.ts');
+  const { isNode, keepValuesAsWritten, LineCounter, parseDocument } = await import('../yaml.ts');
   const lineCounter = new LineCounter();
   const document = parseDocument(decodeStrictly(await readSource(file), file), {
     lineCounter,
@@ -87,6 +87,7 @@ async function apply(flags: JobFlags & { file: string; dryRun?: boolean }): Prom
   const placeOf = (offset = 0): string => `${file}, line ${lineCounter.linePos(offset).line}`;
   const [syntaxError] = document.errors;
   if (syntaxError) throw new Error(`${placeOf(syntaxError.pos[0])}: ${syntaxError.message}`);
+  keepValuesAsWritten(document);
   const content: unknown = document.toJS();
   if (content?.constructor !== Object || Object.keys(content).join() !== 'jobs') {
     throw new Error(`${file} must hold "jobs:" with a list of jobs, and nothing else.`);

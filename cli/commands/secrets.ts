@@ -62,6 +62,7 @@ export function addSecretsCommands(program: Command): void {
     secrets
       .command('set <name>')
       .description('set a secret; its value is asked for, or read from stdin')
+      .showHelpAfterError('The value is asked for, or read from stdin, which keeps it out of your history.')
       .option('--as-file', 'give it to tasks as a file in memory, byte for byte; the variable holds the path')
       .option('--exact', 'keep a final newline and CRLF in a variable too')
       .option(

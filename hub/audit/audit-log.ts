@@ -73,7 +73,9 @@ export async function listAudit(db: Db, caller: Caller, filter: AuditQuery): Pro
       eb.selectFrom('projects').select('createdAt').whereRef('name', '=', 'audit.project'),
     );
   }
-  for (const column of ['actor', 'target', 'outcome'] as const) {
+  if (filter.actor)
+    query = query.where((eb) => eb(eb.fn('lower', ['actor']), '=', filter.actor?.toLowerCase()));
+  for (const column of ['target', 'outcome'] as const) {
     const value = filter[column];
     if (value) query = query.where(column, '=', value);
   }

@@ -48,7 +48,7 @@ export class ApiKeys {
       name,
       prefix: key.slice(0, PREFIX_LENGTH),
       userId,
-      scopes: JSON.stringify([...new Set(scopes)]),
+      scopes: JSON.stringify([...new Set(scopes ?? (test ? ['read:*', 'write:*'] : ['read:*']))]),
       project: project ?? null,
       isTest: flag(test),
       createdBy: caller.name,

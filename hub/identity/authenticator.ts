@@ -39,7 +39,7 @@ export class Authenticator {
     const hash = hashToken(token);
     if (hash === this.adminHash) return { kind: 'adminToken' };
     if (/^sk_(live|test)_/.test(token)) return { kind: 'apiKey', hash };
-    return { kind: 'session', id: await this.parts.sessions.verify(token) };
+    return { kind: 'session', ...(await this.parts.sessions.verify(token)) };
   }
 
   async callerOf(credential: Credential): Promise<Caller> {
@@ -71,6 +71,19 @@ export class Authenticator {
       case 'join':
         return bearerOf(credential);
     }
+  }
+
+  /** Whose a credential was, for the audit log, when it no longer counts. */
+  async formerHolder(credential: Credential): Promise<string | undefined> {
+    const { db } = this.parts;
+    if (credential.kind === 'session') return (await findUser(db, 'id', credential.userId))?.username;
+    if (credential.kind !== 'apiKey') return undefined;
+    const key = await db
+      .selectFrom('apiKeys')
+      .select(['createdBy', 'name'])
+      .where('hash', '=', credential.hash)
+      .executeTakeFirst();
+    return key && `${key.createdBy} (key ${key.name})`;
   }
 
   private async callerOfKey(credential: Extract<Credential, { kind: 'apiKey' }>): Promise<Caller> {

@@ -90,10 +90,12 @@ function requireRight(caller: Caller, right: Right, project: string): void {
   const role = roleIn(caller, project);
   const name = project.slice(0, 100);
   if (!role && caller.key?.project) throw forbidden(`This API key has no rights in the project ${name}.`);
-  if (!role)
+  if (!role) {
+    const [other] = caller.roles === 'all' ? [] : caller.roles.keys();
     throw forbidden(
-      `You have no role in the project ${name}. Ask its admin for one, or choose another with --project.`,
+      `You have no role in the project ${name}. Ask its admin for one${other ? `, or add --project ${other}` : '.'}`,
     );
+  }
   requireScope(caller, right);
   throw forbidden(`This takes the role ${leastRole(right)} in the project ${name}, and yours is ${role}.`);
 }

@@ -5,7 +5,7 @@ import { forbidden } from '../api-error.ts';
 /** What was presented. It is enough to look the caller up again. */
 export type Credential =
   | { kind: 'adminToken' }
-  | { kind: 'session'; id: string }
+  | { kind: 'session'; id: string; userId: string }
   | { kind: 'apiKey'; hash: string }
   | { kind: 'join'; id: string }
   | { kind: 'task'; id: string };

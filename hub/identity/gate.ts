@@ -41,7 +41,11 @@ export function authenticate({ authenticator, limits }: GateParts): MiddlewareHa
       const token = header ?? readCookie(c, 'session');
       if (!token) throw unauthorized('Send a token, in the header Authorization: Bearer TOKEN');
       if (!header) requireOwnOrigin(c, !isRead(c));
-      const caller = await authenticator.callerOf(await authenticator.credentialOf(token, access));
+      const credential = await authenticator.credentialOf(token, access);
+      const caller = await authenticator.callerOf(credential).catch(async (refusal) => {
+        c.var.trail.note({ actor: await authenticator.formerHolder(credential) });
+        throw refusal;
+      });
       c.set('caller', caller);
       c.var.trail.note({ actor: caller.name, actorId: caller.id });
       await enforce(c, limits.caller, caller.id);

@@ -30,7 +30,7 @@ export async function resetPassword(
       target: username,
     });
     await trail.write(db, 'unknown');
-    await new Users(db, new Passwords()).change(username, { password });
+    await new Users(db, new Passwords()).change(username, { password, isActive: true });
     await trail.write(db, 'ok');
   } finally {
     await db.destroy();

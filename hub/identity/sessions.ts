@@ -83,14 +83,14 @@ export class Sessions {
     await this.db.deleteFrom('sessions').where('id', '=', id).execute();
   }
 
-  /** The id of the session that an access token names. */
-  async verify(token: string): Promise<string> {
+  /** The session and the user that an access token names. */
+  async verify(token: string): Promise<{ id: string; userId: string }> {
     try {
       const { payload } = await jwtVerify<{ sid: string }>(token, this.key, {
         algorithms: ['HS256'],
         audience: AUDIENCE,
       });
-      return payload.sid;
+      return { id: payload.sid, userId: payload.sub ?? '' };
     } catch (error) {
       if (error instanceof errors.JWTExpired)
         throw new ApiError(401, 'TOKEN_EXPIRED', 'The token has expired. Refresh it.');

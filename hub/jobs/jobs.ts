@@ -14,7 +14,7 @@ import { forbidden, invalid, notFound } from '../api-error.ts';
 import { flag } from '../db/columns.ts';
 import type { Db, JobVersionRow } from '../db/schema.ts';
 import { isoTime, toPage } from '../http/paging.ts';
-import { type Caller, can, inProjects, roleIn } from '../identity/caller.ts';
+import { type Caller, inProjects, roleIn } from '../identity/caller.ts';
 import type { JobSource, Order } from '../runs/ports.ts';
 import { checked, toVariables } from './parameters.ts';
 
@@ -61,14 +61,10 @@ export class Jobs implements JobSource {
           before &&
           canonicalJson(JSON.parse(before.definition)) === canonicalJson(written) &&
           (before.byHubAdmin || !caller.isAdmin);
-        const version = (before?.version ?? 0) + (isSame ? 0 : 1);
+        const version = (await lastVersion(tx, project, name)) + (isSame ? 0 : 1);
         applied.jobs.push({ name, version, change: isSame ? 'unchanged' : before ? 'updated' : 'created' });
         if (isSame || dryRun) continue;
-        await tx
-          .updateTable('jobVersions')
-          .set({ isCurrent: 0 })
-          .where((eb) => eb.and({ project, name }))
-          .execute();
+        await retire(tx, project, name);
         const saved = { byHubAdmin: flag(caller.isAdmin), savedBy: caller.name, savedAt: Date.now() };
         await tx
           .insertInto('jobVersions')
@@ -79,13 +75,10 @@ export class Jobs implements JobSource {
     });
   }
 
-  /** Its runs stay. */
+  /** Its runs stay, and so do its versions, so that a later job of this name never reuses a number. */
   async delete(project: string, name: string): Promise<Job> {
     const job = await this.get(project, name);
-    await this.db
-      .deleteFrom('jobVersions')
-      .where((eb) => eb.and({ project, name }))
-      .execute();
+    await retire(this.db, project, name);
     return job;
   }
 
@@ -109,11 +102,10 @@ export class Jobs implements JobSource {
     };
   }
 
-  async requireRunner(tx: Db, project: string, name: string, caller: Caller): Promise<void> {
+  async requireRunner(tx: Db, project: string, name: string, caller: Caller): Promise<number | undefined> {
     const row = await findJob(tx, project, name);
     if (row) checkRunner(row, definitionOf(row).runBy, caller);
-    else if (!can(caller, 'write:runs', project))
-      throw forbidden(`The job ${name} has been deleted, so this takes a maintainer.`);
+    return row?.version;
   }
 }
 
@@ -143,6 +135,22 @@ function checkTogether(definitions: JobDefinition[]): void {
 
 function definitionOf({ definition }: JobVersionRow): JobDefinition {
   return jobDefinitionSchema.parse(JSON.parse(definition));
+}
+
+async function retire(db: Db, project: string, name: string): Promise<void> {
+  await db
+    .updateTable('jobVersions')
+    .set({ isCurrent: 0 })
+    .where((eb) => eb.and({ project, name }))
+    .execute();
+}
+
+async function lastVersion(db: Db, project: string, name: string): Promise<number> {
+  const versions = db
+    .selectFrom('jobVersions')
+    .select('version')
+    .where((eb) => eb.and({ project, name }));
+  return (await versions.orderBy('version', 'desc').limit(1).executeTakeFirst())?.version ?? 0;
 }
 
 function findJob(db: Db, project: string, name: string): Promise<JobVersionRow | undefined> {

@@ -120,7 +120,10 @@ export class Projects {
   }
 
   private async holdsAnything(name: string, runs: number): Promise<boolean> {
-    const job = this.db.selectFrom('jobVersions').select('name').where('project', '=', name);
+    const job = this.db
+      .selectFrom('jobVersions')
+      .select('name')
+      .where((eb) => eb.and({ project: name, isCurrent: 1 }));
     const secret = this.db
       .selectFrom('secrets')
       .select('name')

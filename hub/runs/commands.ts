@@ -3,14 +3,14 @@ import type { RunPlan, RunRequest } from '../../shared/api/runs.ts';
 import { canonicalJson } from '../../shared/canonical-json.ts';
 import { splitCap } from '../../shared/limits.ts';
 import { isFinal } from '../../shared/statuses.ts';
-import { ApiError } from '../api-error.ts';
+import { ApiError, forbidden } from '../api-error.ts';
 import type { Trail } from '../audit/audit-log.ts';
 import { flag } from '../db/columns.ts';
 import { newId } from '../db/ids.ts';
 import { inGroups } from '../db/in-groups.ts';
 import type { Db, RunRow } from '../db/schema.ts';
 import type { Presence } from '../fleet/presence.ts';
-import type { Caller } from '../identity/caller.ts';
+import { type Caller, can } from '../identity/caller.ts';
 import type { Engine } from './engine.ts';
 import { requireRun } from './history.ts';
 import type { JobSource, Order, SecretSupply } from './ports.ts';
@@ -75,7 +75,13 @@ export class RunCommands {
   rerun(id: string, failedOnly: boolean, origin: Origin): Promise<Created> {
     const { caller, project } = origin;
     return this.createOnce(origin, { id, failedOnly }, async (tx) => {
-      const first = await this.requireControl(tx, id, origin);
+      const { run: first, isOutdated } = await this.requireControl(tx, id, origin);
+      // Otherwise, changing or deleting a dangerous job would not take it away from operators.
+      if (isOutdated && !can(caller, 'write:runs', project)) {
+        throw forbidden(
+          `The job ${first.job} has been changed or deleted since, so repeating this run takes a maintainer.`,
+        );
+      }
       const tasks = await tx
         .selectFrom('tasks')
         .select(['serverId', 'status'])
@@ -115,7 +121,7 @@ export class RunCommands {
   cancel(id: string, origin: Origin): Promise<void> {
     const { ledger, dispatcher } = this.parts.engine;
     return ledger.commit(async (turn) => {
-      const run = await this.requireControl(turn.tx, id, origin);
+      const { run } = await this.requireControl(turn.tx, id, origin);
       const awaited = await turn.tx
         .selectFrom('tasks')
         .select(['id', 'runId', 'serverId'])
@@ -164,10 +170,17 @@ export class RunCommands {
   }
 
   /** A job that narrows who may run it narrows who may repeat and cancel its runs. */
-  private async requireControl(tx: Db, id: string, { caller }: Origin): Promise<RunRow> {
+  private async requireControl(
+    tx: Db,
+    id: string,
+    { caller }: Origin,
+  ): Promise<{ run: RunRow; isOutdated: boolean }> {
     const run = await requireRun(tx, id);
-    if (run.job !== null) await this.parts.jobs.requireRunner(tx, run.project, run.job, caller);
-    return run;
+    if (run.job === null) return { run, isOutdated: false };
+    return {
+      run,
+      isOutdated: run.jobVersion !== (await this.parts.jobs.requireRunner(tx, run.project, run.job, caller)),
+    };
   }
 
   private createOnce(origin: Origin, request: object, prepare: (tx: Db) => Promise<Draft>): Promise<Created> {
@@ -198,7 +211,10 @@ export class RunCommands {
         requestHash,
       };
       const id = await insertRun(turn, { ...run, ...creator }, targets);
-      const details = { servers: targets.length, ...(run.rerunOf && { rerunOf: run.rerunOf }) };
+      const details = {
+        servers: targets.length,
+        ...(run.rerunOf && { rerunOf: run.rerunOf, job: run.job ?? undefined }),
+      };
       await trail.note({ target: id, details }).write(turn.tx, 'ok');
       return { id, isNew: true };
     });

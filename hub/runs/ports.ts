@@ -7,8 +7,8 @@ import type { Caller } from '../identity/caller.ts';
 export interface SecretsWanted {
   names: string[];
   project: string;
+  /** Whose own secrets count. */
   userId: string | null;
-  isJob: boolean;
 }
 
 export interface SecretSupply {
@@ -34,6 +34,6 @@ export interface JobSource {
     params: RunRequest['params'],
     caller: Caller,
   ): Promise<Order>;
-  /** Throws unless the caller may start or stop runs of the job. */
-  requireRunner(tx: Db, project: string, name: string, caller: Caller): Promise<void>;
+  /** Throws unless the caller may start or stop runs of the job. Returns its present version, unless it is deleted. */
+  requireRunner(tx: Db, project: string, name: string, caller: Caller): Promise<number | undefined>;
 }

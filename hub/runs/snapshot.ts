@@ -60,5 +60,6 @@ export function specOf({ command, options }: Pick<RunRow, 'command' | 'options'>
 export function secretsWantedBy(
   run: Pick<RunRow, 'command' | 'options' | 'project' | 'userId' | 'job'>,
 ): SecretsWanted {
-  return { names: specOf(run).secrets, project: run.project, userId: run.userId, isJob: run.job !== null };
+  // With a user's own, an operator could slip a job an unchecked value, and the job's author could read one.
+  return { names: specOf(run).secrets, project: run.project, userId: run.job === null ? run.userId : null };
 }

@@ -63,7 +63,7 @@ function allowed<Row extends { id: string; name: string; adminsOnly: Flag }>(
   const closed = rows.find((row) => row.adminsOnly && isAsked(row));
   if (!closed) return open;
   throw forbidden(
-    `${closed.name} can read the hub's keys, so it runs only what a hub admin has written and started.`,
+    `${closed.name} can read the hub's keys, so it runs only what a hub admin has written and started. A job counts as theirs once they have applied it.`,
   );
 }
 

@@ -11,11 +11,7 @@ import type { SecretSupply, SecretsWanted } from '../runs/ports.ts';
 import type { OutsideStores } from './outside-stores.ts';
 import { problemWith } from './secret-value.ts';
 
-/** In a job the user's own comes last, or an operator could replace what the job's author relies on. */
-const PRECEDENCE: Record<'command' | 'job', SecretScope[]> = {
-  command: ['user', 'server', 'project', 'hub'],
-  job: ['server', 'project', 'hub', 'user'],
-};
+const PRECEDENCE: SecretScope[] = ['user', 'server', 'project', 'hub'];
 
 /** Gives tasks their secrets, at the moment of dispatch. */
 export class Supply implements SecretSupply {
@@ -69,7 +65,7 @@ export class Supply implements SecretSupply {
 /** Without `onlyServer`, it can answer for any server. */
 async function chooser(
   db: Db,
-  { names, project, userId, isJob }: SecretsWanted,
+  { names, project, userId }: SecretsWanted,
   onlyServer?: string,
 ): Promise<(name: string, serverId: string) => SecretRow | undefined> {
   let query = db.selectFrom('secrets').selectAll().where('name', 'in', names);
@@ -77,8 +73,8 @@ async function chooser(
   const rows = new Map((await query.execute()).map((row) => [contextOf('secrets', row), row]));
   return (name, serverId) => {
     const owners = { hub: '', project, server: serverId, user: userId ?? '' };
-    return PRECEDENCE[isJob ? 'job' : 'command']
-      .map((scope) => rows.get(contextOf('secrets', { scope, ownerId: owners[scope], name })))
-      .find(Boolean);
+    return PRECEDENCE.map((scope) =>
+      rows.get(contextOf('secrets', { scope, ownerId: owners[scope], name })),
+    ).find(Boolean);
   };
 }

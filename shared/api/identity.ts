@@ -15,7 +15,10 @@ export const usernameSchema = z
   .string()
   .trim()
   .toLowerCase()
-  .regex(/^[a-z0-9][a-z0-9._@+-]{0,253}$/, 'A user name is letters, digits and . _ @ + -')
+  .regex(
+    /^[a-z0-9][a-z0-9._@+-]{0,253}$/,
+    'A user name is letters, digits, dots, dashes, underscores, @ and + signs.',
+  )
   .refine((name) => name !== 'me', '"me" stands for whoever asks.');
 
 export const passwordSchema = z
@@ -138,7 +141,12 @@ export const memberSchema = z
 export const apiKeyRequestSchema = z
   .strictObject({
     name: oneLine(100).min(1),
-    scopes: z.array(z.enum(SCOPES)).min(1).max(SCOPES.length).default(['read:*']),
+    scopes: z
+      .array(z.enum(SCOPES))
+      .min(1)
+      .max(SCOPES.length)
+      .optional()
+      .describe('Default: `read:*`, and for a test key `write:*` too, so that it can plan.'),
     project: projectNameSchema.optional().describe('Limit it to this project.'),
     test: z.boolean().default(false).describe('An `sk_test_` key, which can only read and plan.'),
     ttl: duration(SECOND, LIMITS.apiKeyTtlMs).optional().describe('Default: 90 days.'),

@@ -83,6 +83,8 @@ export const runRequestSchema = z
   .superRefine((request, context) => {
     const refuse = (field: string, message: string): void =>
       context.addIssue({ code: 'custom', path: [field], message });
+    const clash = request.secrets?.find((name) => Object.hasOwn(request.env ?? {}, name));
+    if (clash) refuse('env', `${clash} is also the name of a secret.`);
     if (request.job !== undefined) {
       const extra = Object.keys(request).find((field) => !WITH_A_JOB.includes(field));
       if (extra) refuse(extra, 'It cannot be given with a job, whose definition decides.');

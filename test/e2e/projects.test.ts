@@ -26,7 +26,7 @@ describe('an operator', () => {
       echo "$WHO $TIMES $LOUD"
     params:
       - {name: WHO, required: true, validation: '[\\w $()]+'}
-      - {name: TIMES, type: number, default: 2}
+      - {name: TIMES, type: number, default: 2.10}
       - {name: LOUD, type: boolean}
 `;
 
@@ -48,7 +48,7 @@ describe('an operator', () => {
       '-p',
       'LOUD=yes',
     );
-    expect(result).toMatchObject({ code: 0, stdout: '$(id) 2 true\n' });
+    expect(result).toMatchObject({ code: 0, stdout: '$(id) 2.10 true\n' });
   });
 
   test.each([
@@ -64,21 +64,23 @@ describe('an operator', () => {
     expect(await messageOf(start(team.operator, { job: 'greet', ...body }))).toContain(message);
   });
 
-  test("repeats a job's run, in its first version, and nothing that was ad hoc", async () => {
+  test("repeats a job's run, but not an ad hoc one, nor a version that was withdrawn", async () => {
     await apply([{ name: 'versioned', script: 'echo one' }]);
     const [ofJob, adHoc, elsewhere] = await Promise.all(
       [{ job: 'versioned' }, { command: 'true' }, { job: 'versioned', on: 'web' }].map(
         async (body) => (await start(team.maintainer, body)).body,
       ),
     );
+    expect(await team.operator.status(`POST /runs/${ofJob.id}/rerun`)).toBe(201);
+    await team.maintainer.ask('DELETE /jobs/versioned?project=shop');
     await apply([{ name: 'versioned', script: 'echo two' }]);
-    const again = await team.operator.ask(`POST /runs/${ofJob.id}/rerun?wait=60&output=true`);
+    const again = await team.maintainer.ask(`POST /runs/${ofJob.id}/rerun?wait=60&output=true`);
     expect(again.body).toMatchObject({
       jobVersion: 1,
-      createdBy: 'olga',
+      createdBy: 'max',
       tasks: [{ output: { stdout: 'one\n' } }],
     });
-    for (const { id } of [adHoc, elsewhere])
+    for (const { id } of [ofJob, adHoc, elsewhere])
       expect(await team.operator.status(`POST /runs/${id}/rerun`)).toBe(403);
   });
 
@@ -289,4 +291,8 @@ test('the audit log says who did what, when and from where, and is filtered and 
     ...first.items,
     ...(await fleet.api('/audit-logs', { query: { since, cursor: first.nextCursor } })).items,
   ]).toEqual(entries);
+
+  await fleet.cli(['users', 'disable', 'ivy']);
+  await ivy.ask('GET /runs');
+  expect((await listed('--actor', 'IVY'))[0]).toMatchObject({ action: 'run.list', outcome: 'refused' });
 });

@@ -46,7 +46,7 @@ describe.concurrent('secrets', () => {
     const encode =
       'for (const v of [process.env.ONE, process.env.MANY]) console.log(JSON.stringify(v), encodeURIComponent(v))';
     const command = `set -x; env; echo $ONE "$MANY" >&2; export -p; echo "$MANY" | base64; printf "me:%s" "$ONE" | base64
-      ${process.execPath} -e '${encode}'; set +x
+      ${process.execPath} -e '${encode}'; LC_ALL=C; : "$ONE"; set +x
       printf %s "$ONE" | head -c 3; sleep 0.1; printf %s "$ONE" | tail -c +4; echo " waiting"; ${go.awaited}`;
     const runs = [[], ['--tty']].map((flags) =>
       fleet.spawnCli(['run', '--secret', 'ONE,MANY', ...flags, '--', command]),
@@ -134,6 +134,9 @@ describe.concurrent('secrets', () => {
     ];
 
     expect(await both()).toEqual(['NO_SUCH_SECRET', 'NO_SUCH_SECRET']);
+    await ada.ask('PUT /users/me/secrets/VALUE', { value: 'of the user' });
+    expect(await both()).toEqual(['of the user', 'NO_SUCH_SECRET']);
+    await ada.ask('DELETE /users/me/secrets/VALUE');
     await set(fleet, 'VALUE', 'of the hub', '--for-hub');
     expect(await both()).toEqual(['of the hub', 'of the hub']);
     await set(fleet, 'VALUE', 'of the project');

@@ -16,7 +16,7 @@ for (const form of document.forms) {
       const body = JSON.stringify({ ...fields, ...JSON.parse(form.dataset.extra) });
       const response = await fetch(form.dataset.api, { method: 'POST', headers: { 'content-type': 'application/json' }, body });
       const answer = await response.json();
-      if (!response.ok) throw new Error(answer.error.message);
+      if (!response.ok) throw new Error(answer.error.message.replace(/^\\w+: /, ''));
       if (form.dataset.next) return location.assign(form.dataset.next);
       const done = Object.assign(document.createElement('p'), { role: 'status', textContent: answer.message });
       form.replaceWith(done);
@@ -44,7 +44,7 @@ p { margin: 0 0 14px; color: var(--soft); }
 .brand { margin: 0; color: var(--accent); font-weight: 600; }
 label { display: block; margin-bottom: 14px; font-weight: 500; }
 input, button, .button { display: block; width: 100%; padding: 9px 12px; border: 1px solid var(--line); border-radius: 6px; font: inherit; }
-input { margin-top: 4px; background: var(--page); color: inherit; }
+input { margin-top: 6px; background: var(--page); color: inherit; }
 input[name=userCode] { font: 22px ui-monospace, monospace; letter-spacing: 3px; text-align: center; text-transform: uppercase; }
 button, .button { margin-top: 10px; background: var(--accent); border-color: var(--accent); color: var(--on-accent); font-weight: 600; text-align: center; text-decoration: none; cursor: pointer; }
 .quiet { background: none; border-color: var(--line); color: inherit; }

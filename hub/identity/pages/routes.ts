@@ -101,7 +101,7 @@ ${devAuth && form(c, { ...common, route: '/auth/dev', button: 'Continue as the d
       return page(
         c,
         'Sign in a terminal',
-        form(c, { route: '/auth/device/approve', button: 'Sign it in' }, fields),
+        html`${form(c, { route: '/auth/device/approve', button: 'Sign it in' }, fields)}<a class="button quiet" href="${pageUrl(c)}">Back</a>`,
       );
     });
 }
