@@ -1,23 +1,37 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { createHash, randomBytes, randomInt } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { MB } from '../../shared/units.ts';
 
-export interface TextFile {
-  path: string;
+export interface Content {
   bytes: number;
   sha256: string;
 }
 
-const LINE_BYTES = 80;
+export interface TextFile extends Content {
+  path: string;
+  /** What it is with a mask in the place of each secret. */
+  masked: Content;
+}
 
-/** Writes lines of random text. No part repeats, so the checksum shows output that is out of order. */
-export async function writeTextFile(path: string, bytes: number): Promise<TextFile> {
+const LINE_BYTES = 80;
+const MASK = '***';
+
+/**
+ * Writes lines of random text. No part repeats, so the checksum shows output that is out of order.
+ * Each of `secrets` is put once into every megabyte, at a random place.
+ */
+export async function writeTextFile(path: string, bytes: number, secrets: string[] = []): Promise<TextFile> {
   const hash = createHash('sha256');
+  const maskedHash = createHash('sha256');
+  let maskedBytes = 0;
   const file = await open(path, 'wx');
   try {
     for (let written = 0; written < bytes; written += MB) {
       const block = randomLines(Math.min(MB, bytes - written));
+      const masked = plant(block, secrets);
       hash.update(block);
+      maskedHash.update(masked);
+      maskedBytes += masked.length;
       await file.appendFile(block);
     }
     // Otherwise the kernel would write it out during a measurement.
@@ -25,7 +39,26 @@ export async function writeTextFile(path: string, bytes: number): Promise<TextFi
   } finally {
     await file.close();
   }
-  return { path, bytes, sha256: hash.digest('hex') };
+  return {
+    path,
+    bytes,
+    sha256: hash.digest('hex'),
+    masked: { bytes: maskedBytes, sha256: maskedHash.digest('hex') },
+  };
+}
+
+/** Writes each secret, between spaces, over a part of its own share of `block`. Returns a masked copy. */
+function plant(block: Buffer, secrets: string[]): Buffer {
+  const share = Math.floor(block.length / secrets.length);
+  const parts: Buffer[] = [];
+  let end = 0;
+  for (const [index, secret] of secrets.entries()) {
+    const planted = Buffer.from(` ${secret} `);
+    const start = index * share + randomInt(share - planted.length);
+    parts.push(block.subarray(end, start), Buffer.from(` ${MASK} `));
+    end = start + planted.copy(block, start);
+  }
+  return Buffer.concat([...parts, block.subarray(end)]);
 }
 
 function randomLines(bytes: number): Buffer {

@@ -1,7 +1,7 @@
 import { SECOND } from '../../../shared/units.ts';
 import { DROVER } from '../../../test/support/fleet.ts';
 import { atLeast, compared, type Figure } from '../figure.ts';
-import { interleave, type Plan } from '../interleave.ts';
+import { interleave, type Plan, type Rounds } from '../interleave.ts';
 import { ansible } from '../peers/ansible.ts';
 import { pdsh } from '../peers/pdsh.ts';
 import { SshHosts } from '../peers/ssh-hosts.ts';
@@ -14,6 +14,8 @@ const SERVERS = 50;
 const STARTED_AT_ONCE = 5;
 const COMMAND = 'echo ok';
 const PLAN: Plan = { warmUps: 2, rounds: 7, pauseMs: SECOND };
+/** One of its rounds takes many times as long as the others' together. */
+const ANSIBLE_ROUNDS: Rounds = { warmUps: 1, rounds: 3 };
 
 export const fleetScenario: Scenario = {
   name: 'fleet',
@@ -36,11 +38,12 @@ async function measure(rig: Rig): Promise<Figure[]> {
     return ms;
   };
   const words = [process.execPath, DROVER, 'run', '--on', 'all', '--', COMMAND];
-  const times = await interleave(PLAN, {
+  const contenders = {
     Drover: verified({ name: 'Drover', words }, /^(\S+): +ok$/),
     pdsh: verified(pdsh(hosts, COMMAND), /^(\S+): ok$/),
     Ansible: verified(ansible(hosts, COMMAND), /^(\S+) \| CHANGED \| rc=0 \| \(stdout\) ok$/),
-  });
+  };
+  const times = await interleave(PLAN, contenders, { Ansible: ANSIBLE_ROUNDS });
 
   const speedUpOver = (name: 'pdsh' | 'Ansible', factor: number): Figure =>
     compared({

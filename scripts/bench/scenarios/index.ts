@@ -1,10 +1,17 @@
 import { fleetScenario } from './fleet.ts';
 import { idleScenario } from './idle.ts';
 import { latencyScenario } from './latency.ts';
+import { maskingScenario } from './masking.ts';
 import { outputScenario } from './output.ts';
 import type { Scenario } from './scenario.ts';
 
-export const SCENARIOS: Scenario[] = [fleetScenario, latencyScenario, outputScenario, idleScenario];
+export const SCENARIOS: Scenario[] = [
+  fleetScenario,
+  latencyScenario,
+  outputScenario,
+  maskingScenario,
+  idleScenario,
+];
 
 export function findScenario(wanted: string): Scenario {
   const found = SCENARIOS.find(({ name }) => name === wanted);
