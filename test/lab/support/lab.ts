@@ -38,6 +38,13 @@ export class Lab extends Fleet {
     return this.cli(args, { prefix: this.hubHost.prefix });
   }
 
+  /** By `drover secrets set`, with the value on stdin. */
+  async setSecret(name: string, value: string, ...flags: string[]): Promise<void> {
+    const command = this.spawnCli(['secrets', 'set', name, ...flags], { prefix: this.hubHost.prefix });
+    command.child.stdin?.end(value);
+    await succeeded(command.finished);
+  }
+
   /** What `drover servers token` prints. */
   async joinLine(): Promise<string> {
     return (await succeeded(this.drover('servers', 'token'))).trim();
@@ -55,9 +62,9 @@ export class Lab extends Fleet {
     return server;
   }
 
-  /** Pastes a new line on it. */
-  async enrol(server: WholeServer, name: string): Promise<void> {
-    await server.sh(`${await this.joinLine()} --name ${name}`);
+  /** Pastes a new line on it, with `flags` added at the end. */
+  async enrol(server: WholeServer, name: string, flags = ''): Promise<void> {
+    await server.sh(`${await this.joinLine()} --name ${name} ${flags}`);
     await this.untilStatus(name, 'online');
   }
 
