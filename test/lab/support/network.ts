@@ -64,6 +64,8 @@ export class Network {
     await system('ip', 'link', 'add', name, 'type', 'veth', 'peer', 'name', 'eth0', 'netns', name);
     await system('ip', 'link', 'set', name, 'master', this.bridge, 'up');
     await system('ip', '-n', name, 'address', 'add', `${address}/24`, 'dev', 'eth0');
+    // An IPv6 address would arrive a second later, and Chromium drops its requests when addresses change.
+    await system('ip', '-n', name, 'link', 'set', 'eth0', 'addrgenmode', 'none');
     for (const link of ['lo', 'eth0']) await system('ip', '-n', name, 'link', 'set', link, 'up');
     return host;
   }

@@ -3,6 +3,19 @@ import { HUB_PORT } from './lab.ts';
 import type { WholeServer } from './whole-server.ts';
 
 const REQUEST_LOG = '/var/log/nginx/requests.log';
+const CERTIFICATE = 'ssl_certificate /etc/nginx/site.pem; ssl_certificate_key /etc/nginx/site.key;';
+const NEIGHBOUR_PORT = 8443;
+
+export interface Site {
+  /** Its certificate comes from a private authority. */
+  tls: boolean;
+  /** Without a trailing slash. */
+  path: string;
+  /** The hub is sent the whole path, and not only what follows `path`. */
+  passesPath?: boolean;
+  /** More headers for the hub. The values may hold nginx's variables. */
+  headers?: Record<string, string>;
+}
 
 /** Real nginx, in front of a hub on the same host's loopback. */
 export class Nginx {
@@ -11,16 +24,19 @@ export class Nginx {
     readonly address: HubAddress,
   ) {}
 
-  /** With `tls`, its certificate comes from a private authority. `path` has no trailing slash. */
-  static async start(server: WholeServer, { tls, path }: { tls: boolean; path: string }): Promise<Nginx> {
+  static async start(server: WholeServer, site: Site): Promise<Nginx> {
+    const { tls, path } = site;
     const { address } = server.host;
     const ca = tls ? await issueCertificate(server) : undefined;
-    server.writeFile(
-      '/etc/nginx/conf.d/drover.conf',
-      site(`${address}:${tls ? '443 ssl' : '80'}`, tls, path),
-    );
+    server.writeFile('/etc/nginx/conf.d/drover.conf', proxySettings(address, site));
+    if (tls) server.writeFile('/etc/nginx/conf.d/neighbour.conf', neighbourSettings(address));
     await server.sh('rm /etc/nginx/sites-enabled/default && systemctl start nginx');
     return new Nginx(server, { url: `${tls ? 'https' : 'http'}://${address}${path}`, ca });
+  }
+
+  /** With `tls`: an empty page on another port. To a browser that is the hub's site, but not its origin. */
+  get neighbourUrl(): string {
+    return `https://${this.server.host.address}:${NEIGHBOUR_PORT}/`;
   }
 
   /** How long each request that has ended took, in seconds, of those whose path ends so. */
@@ -31,21 +47,34 @@ export class Nginx {
 }
 
 /** Buffering is left on, as it is in most people's settings. */
-function site(listen: string, tls: boolean, path: string): string {
+function proxySettings(address: string, { tls, path, passesPath, headers = {} }: Site): string {
+  const moreHeaders = Object.entries(headers).map(([name, value]) => `proxy_set_header ${name} ${value};`);
   return `
 map $http_upgrade $connection_upgrade { default upgrade; '' close; }
 log_format durations '$uri $request_time';
 server {
-  listen ${listen};
-  ${tls ? 'ssl_certificate /etc/nginx/site.pem; ssl_certificate_key /etc/nginx/site.key;' : ''}
+  listen ${address}:${tls ? '443 ssl' : '80'};
+  ${tls ? CERTIFICATE : ''}
   access_log ${REQUEST_LOG} durations;
   location ${path}/ {
-    proxy_pass http://127.0.0.1:${HUB_PORT}/;
+    proxy_pass http://127.0.0.1:${HUB_PORT}${passesPath ? '' : '/'};
     proxy_http_version 1.1;
     proxy_set_header Upgrade $http_upgrade;
     proxy_set_header Connection $connection_upgrade;
+    ${moreHeaders.join(' ')}
     proxy_read_timeout 60s;
   }
+}
+`;
+}
+
+function neighbourSettings(address: string): string {
+  return `
+server {
+  listen ${address}:${NEIGHBOUR_PORT} ssl;
+  ${CERTIFICATE}
+  default_type text/html;
+  return 200 '<!doctype html><title>Neighbour</title><body>';
 }
 `;
 }
