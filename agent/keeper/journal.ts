@@ -1,21 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import {
-  fsync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readlinkSync,
-  renameSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { mkdirSync, readdirSync, readlinkSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import * as z from 'zod/mini';
 import { errorCode } from '../../shared/errors.ts';
 import { type TaskResult, taskResultSchema } from '../../shared/link/messages.ts';
 import { readIfPresent, removeQuietly, syncPath } from '../files.ts';
-import type { Identity } from '../processes/identity.ts';
+import { bootId, type Identity } from '../processes/identity.ts';
 
 const startNoteSchema = z.object({
   leader: z.string(),
@@ -39,16 +29,19 @@ export type StartNote = z.infer<typeof startNoteSchema>;
  */
 export class Journal {
   readonly id: string;
-  private readonly folderFd: number;
 
   constructor(readonly folder: string) {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    this.folderFd = openSync(folder, 'r');
     if (makeLink(randomBytes(12).toString('hex'), join(folder, 'id'))) {
       syncPath(folder);
       syncPath(join(folder, '..'));
     }
     this.id = readlinkSync(join(folder, 'id'));
+  }
+
+  /** While this stays the same, a task that has no claim was never started. */
+  get epoch(): string {
+    return `${this.id}.${bootId()}`;
   }
 
   /** False once someone has emptied or replaced the folder. */
@@ -60,13 +53,12 @@ export class Journal {
     return join(this.folder, `${taskId}.${suffix}`);
   }
 
-  /** False if the task was claimed before. The claim is on the disk only after `sync`. */
+  /**
+   * False if the task was claimed before. The task does not wait for the claim to reach the disk:
+   * only a reboot can lose it, and after a reboot the hub takes no task's absence as proof (see `epoch`).
+   */
   claim(taskId: string, keeper: Identity): boolean {
     return makeLink(keeper, this.path(taskId, 'claim'));
-  }
-
-  sync(): Promise<void> {
-    return promisify(fsync)(this.folderFd);
   }
 
   takeOver(taskId: string, keeper: Identity): void {

@@ -31,6 +31,7 @@ export class KeptTask {
   private cap: OutputCap | undefined;
   private stopRequest: Stop | undefined;
   private resultState: 'unwritten' | 'written' | 'synced' = 'unwritten';
+  private claimIsSynced = false;
   private tailIsSaved = true;
   private isSyncing = false;
   private acknowledgedBefore = 0;
@@ -94,6 +95,8 @@ export class KeptTask {
     this.acknowledgedBefore = this.spool.acknowledged;
     if (this.isSyncing || isFlowing) return;
     const paths = this.spool.takeUnsynced();
+    if (!this.claimIsSynced) paths.push(this.context.journal.path(this.id, 'start'));
+    this.claimIsSynced = true;
     if (this.resultState === 'written') {
       paths.push(this.context.journal.path(this.id, 'result'));
       this.resultState = 'synced';
@@ -138,14 +141,7 @@ export class KeptTask {
       this.secretFiles ??= new SecretFiles(journal.id, this.id);
       return this.secretFiles;
     };
-    const [synced, prepared] = await Promise.allSettled([
-      journal.sync(),
-      launcher.prepare(this.id, spec, files),
-    ]);
-    if (prepared.status === 'rejected') throw prepared.reason;
-    if (synced.status === 'fulfilled') return prepared.value;
-    void prepared.value.abort();
-    throw synced.reason;
+    return launcher.prepare(this.id, spec, files);
   }
 
   private saveResult(): void {

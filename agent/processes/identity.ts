@@ -30,7 +30,7 @@ export function isFromThisBoot(identity: Identity): boolean {
 }
 
 /** Where the kernel has no boot id, the start time of process 1 changes at each boot just as well. */
-function bootId(): string {
+export function bootId(): string {
   thisBoot ??= readIfPresent('/proc/sys/kernel/random/boot_id')?.slice(0, 8) ?? readProcess(1)?.start ?? '0';
   return thisBoot;
 }

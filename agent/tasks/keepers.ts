@@ -55,7 +55,7 @@ export class Keepers {
   listen(listener: Listener): { journalId: string; tasks: string[] } {
     if (!this.current || !this.journal) throw new Error('a keeper process ended');
     this.listener = listener;
-    return { journalId: this.journal.id, tasks: [...this.connections].flatMap(({ tasks }) => [...tasks]) };
+    return { journalId: this.journal.epoch, tasks: [...this.connections].flatMap(({ tasks }) => [...tasks]) };
   }
 
   stopListening(): void {

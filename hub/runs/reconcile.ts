@@ -5,7 +5,7 @@ import { BACK_TO_QUEUE } from './dispatcher.ts';
 import type { Turn } from './turn.ts';
 
 const FORGOTTEN =
-  'The agent no longer has it in its journal, as if its data folder had been emptied or restored. ' +
+  "It is not in the agent's journal: the server restarted just as it began, or the agent's data was emptied. " +
   'Check on the server whether it ran.';
 
 /**
@@ -14,7 +14,7 @@ const FORGOTTEN =
  * | The agent has it | The hub awaits it                     | Then                                  |
  * | yes              | yes                                   | it reports again, from the hub's offset |
  * | yes              | no                                    | it is released                        |
- * | no               | yes, never confirmed, same journal    | it never arrived: back to the queue   |
+ * | no               | yes, never confirmed, same journal id | it never arrived: back to the queue   |
  * | no               | yes, otherwise                        | it may have run: lost                 |
  */
 export async function reconcile(

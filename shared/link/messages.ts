@@ -97,7 +97,7 @@ export const toHub = {
   hello: z.object({
     /** New for each agent process. It tells a reconnection from a copy of the same credentials. */
     instance: shortText,
-    /** New whenever the journal is made afresh, after which a task's absence from it proves nothing. */
+    /** New after a reboot, or if the journal is made afresh. Then a task's absence from it proves nothing. */
     journalId: shortText,
     /** Every task in the journal. */
     tasks: z.array(taskId).check(z.maxLength(20_000)),

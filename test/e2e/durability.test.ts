@@ -148,6 +148,26 @@ describe.concurrent('a broken network', () => {
     expect(await starts.received()).toBe('x\n');
   });
 
+  test('that swallows it, and then the journal is replaced: nothing proves that it never ran', async ({
+    fleet,
+    expect,
+  }) => {
+    const { relay, agent } = await behindRelay(fleet);
+    let wasSwallowed = false;
+    relay.toClient = (data) => {
+      wasSwallowed ||= data.includes('task.start');
+      return wasSwallowed ? undefined : data;
+    };
+    const run = await fleet.submit({ command: `touch ${fleet.dir}/ran` });
+    await until(() => wasSwallowed);
+    await agent.process.kill();
+    rmSync(join(agent.dataDir, 'journal'), { recursive: true });
+    relay.reset();
+    await agent.start();
+    expect((await fleet.ended(run)).status).toBe('lost');
+    expect(existsSync(join(fleet.dir, 'ran'))).toBe(false);
+  });
+
   test('that swallows every report: the task is not started again', async ({ fleet, expect }) => {
     const { relay } = await behindRelay(fleet);
     let reports = '';
