@@ -2,7 +2,8 @@
 const MAX_PATTERN_BYTES = 256;
 const GRAM_BYTES = 4;
 const MAX_STRIDE = 29;
-const FILTER_BITS = 16;
+/** The filter has a bit for each slot, in 64 KB. */
+const SLOT_BITS = 19;
 
 export type Span = [start: number, end: number];
 
@@ -15,7 +16,7 @@ export type Span = [start: number, end: number];
  */
 export class PatternSearch {
   private readonly stride: number;
-  private readonly filter = new Uint8Array(1 << FILTER_BITS);
+  private readonly filter = new Int32Array(1 << (SLOT_BITS - 5));
   private readonly byGram = new Map<number, { pattern: Buffer; offset: number }[]>();
   private readonly byFirstByte = new Map<number, Buffer[]>();
   private readonly longest: number;
@@ -31,7 +32,8 @@ export class PatternSearch {
       addTo(this.byFirstByte, pattern.readUInt8(), pattern);
       for (let offset = 0; offset < this.stride; offset++) {
         const gram = pattern.readInt32LE(offset);
-        this.filter[slotOf(gram)] = 1;
+        const slot = slotOf(gram);
+        this.filter[slot >>> 5] = (this.filter[slot >>> 5] as number) | (1 << slot);
         addTo(this.byGram, gram, { pattern, offset });
       }
     }
@@ -45,7 +47,9 @@ export class PatternSearch {
     const spans: Span[] = [];
     for (let at = 0; at <= last; at += stride) {
       const gram = view.getInt32(at, true);
-      if (filter[slotOf(gram)] !== 0) this.compareAt(text, at, gram, spans);
+      const slot = slotOf(gram);
+      // A shift uses only the last five bits of `slot`.
+      if ((filter[slot >>> 5] as number) & (1 << slot)) this.compareAt(text, at, gram, spans);
     }
     return spans.sort((a, b) => a[0] - b[0]);
   }
@@ -70,7 +74,7 @@ export class PatternSearch {
 }
 
 function slotOf(gram: number): number {
-  return Math.imul(gram, 0x9e3779b1) >>> (32 - FILTER_BITS);
+  return Math.imul(gram, 0x9e3779b1) >>> (32 - SLOT_BITS);
 }
 
 function startsAt(text: Buffer, start: number, pattern: Buffer, length: number): boolean {
