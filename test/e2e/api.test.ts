@@ -66,12 +66,16 @@ describe('POST /runs', () => {
   });
 
   test('includes the start of the output, if asked', async () => {
-    const { body } = await request('/api/v1/runs?wait=2m&output=true', {
-      body: { command: 'echo err >&2; sleep 0.2; seq 100000' },
-    });
-    expect(body.tasks[0].output).toEqual({
-      stdout: numbers(100_000).slice(0, 65_536 - 4),
+    const outputOf = async (command) =>
+      (await request('/api/v1/runs?wait=2m&output=true', { body: { command } })).body.tasks[0].output;
+    expect(await outputOf('echo out; echo err >&2')).toEqual({
+      stdout: 'out\n',
       stderr: 'err\n',
+      truncated: false,
+    });
+    expect(await outputOf('seq 100000')).toEqual({
+      stdout: numbers(100_000).slice(0, 65_536),
+      stderr: '',
       truncated: true,
     });
   });

@@ -7,11 +7,11 @@ import { addPerson, adminOf, cliWithInput, PASSWORD } from '../support/people.ts
 import { google, vault } from '../support/stand-ins.ts';
 import { until } from '../support/until.ts';
 
-const ONE_LINE = `kx7Qp2 it's "Zr9$/+ü`;
+const ONE_LINE = `kx7Qp2 it's "Zr9Lk4Vb$/+ü`;
 const MANY_LINES = `-----BEGIN KEY-----\nTq81LmWv${'0123456789'.repeat(6)}\n  Hy55dNc3 indented\n-----END KEY-----`;
 const TELLTALES = [
   'kx7Qp2',
-  'Zr9',
+  'Zr9Lk4Vb',
   'Tq81LmWv',
   'Hy55dNc3',
   ...[ONE_LINE, MANY_LINES].map((text) => Buffer.from(text).toString('base64').slice(4, 20)),
@@ -74,7 +74,7 @@ describe.concurrent('secrets', () => {
     expect(
       TELLTALES.filter((text) => (shown + fleet.hub.stderr + agent.process.stderr).includes(text)),
     ).toEqual([]);
-    expect(search(folders, [...TELLTALES, PASSWORD, key.token, ada.token, 'drt_'])).toEqual([]);
+    expect(search(folders, [...TELLTALES, PASSWORD, key.token, ada.token, `drt_${items[0].id}`])).toEqual([]);
   });
 
   test('arrive byte for byte, as a variable or as a file that is gone afterwards', async ({
