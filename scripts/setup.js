@@ -54,7 +54,7 @@ function install(folder, ...flags) {
 
 if (isPreparing) await mendGlobalGitInstall(root, install);
 if (!isInstalled()) {
-  console.error('Installing dependencies. This takes a minute or two where SQLite has to be compiled.');
+  console.error('Installing dependencies. This takes a few minutes where SQLite has to be compiled.');
   install(root, '--include=dev', `--ignore-scripts=${isPreparing}`);
 }
 await import('./build.js');
