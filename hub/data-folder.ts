@@ -1,10 +1,10 @@
-import { randomBytes } from 'node:crypto';
 import { mkdir, open, readFile, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import Database from 'better-sqlite3';
 import { errorCode } from '../shared/errors.ts';
 import { ADMIN_TOKEN_FILE } from '../shared/hub-address.ts';
 import { decodeText } from '../shared/text-files.ts';
+import { newToken } from './identity/tokens.ts';
 
 export const DATABASE_FILE = 'drover.db';
 
@@ -28,7 +28,7 @@ export async function lockDataFolder(dataDir: string): Promise<{ release(): void
 /** The file is the token's only home: delete it and restart to get a new one. */
 export async function loadAdminToken(dataDir: string): Promise<string> {
   const path = join(dataDir, ADMIN_TOKEN_FILE);
-  const token = (await readText(path)) ?? `dra_${randomBytes(32).toString('base64url')}`;
+  const token = (await readText(path)) ?? newToken('dra_');
   if (!/^[\x21-\x7e]{24,}$/.test(token)) {
     throw new Error(`${path} must hold one token of 24 characters or more. Delete it to get a new one.`);
   }

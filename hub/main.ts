@@ -84,8 +84,9 @@ export async function startHub(options: HubOptions): Promise<Hub> {
       prepared.then(() => app.fetch(request, { peer: incoming.socket.remoteAddress })),
     ),
   );
+  const publicUrl = new URL(publicAddress.url);
   server.on('upgrade', (request, socket, head) => {
-    request.url = withoutBasePath(request.url ?? '', new URL(publicAddress.url));
+    request.url = withoutBasePath(request.url ?? '', publicUrl);
     const from = proxies.addressOf(request.socket.remoteAddress, (name) => request.headers[name]?.toString());
     services.linkDoor.onUpgrade(request, socket, head, from);
   });

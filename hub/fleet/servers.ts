@@ -4,7 +4,7 @@ import { LIMITS } from '../../shared/limits.ts';
 import type { Facts } from '../../shared/link/messages.ts';
 import { parseSelector } from '../../shared/selector.ts';
 import { plural } from '../../shared/units.ts';
-import { ApiError } from '../api-error.ts';
+import { ApiError, invalid } from '../api-error.ts';
 import { flag } from '../db/columns.ts';
 import { groupBy } from '../db/in-groups.ts';
 import { loadWorkloads, type Workload } from '../db/open-tasks.ts';
@@ -206,7 +206,7 @@ export async function requireFreeName(db: Db, name: string): Promise<void> {
 export function mergeLabels(labels: Labels, changes: Record<string, string | null>): string {
   const entries = Object.entries({ ...labels, ...changes }).filter(([, value]) => value !== null);
   if (entries.length > LIMITS.labelCount) {
-    throw new ApiError(400, 'INVALID_REQUEST', `A server can have at most ${LIMITS.labelCount} labels.`);
+    throw invalid(`A server can have at most ${LIMITS.labelCount} labels.`);
   }
   return JSON.stringify(Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1))));
 }

@@ -3,7 +3,7 @@ import { HTTPException } from 'hono/http-exception';
 import type { Logger } from 'pino';
 import type { ZodError } from 'zod';
 import { isDiskFull } from '../../shared/errors.ts';
-import { ApiError, DISK_FULL_MESSAGE } from '../api-error.ts';
+import { ApiError, DISK_FULL_MESSAGE, invalid } from '../api-error.ts';
 
 export function errorResponse(c: Context, { status, code, message }: ApiError): Response {
   return c.json({ error: { code, message } }, status);
@@ -37,5 +37,5 @@ export function invalidRequest({ issues }: ZodError): ApiError {
         : text
     ).slice(0, MAX_ISSUE_LENGTH);
   });
-  return new ApiError(400, 'INVALID_REQUEST', parts.map((part) => part.replace(/\.?$/, '.')).join(' '));
+  return invalid(parts.map((part) => part.replace(/\.?$/, '.')).join(' '));
 }
