@@ -37,7 +37,10 @@ export class Tab {
     page.on('console', (message) => {
       if (!['error', 'warning'].includes(message.type())) return;
       const status = /^Failed to load resource: .* status of (\d+)/.exec(message.text())?.[1];
-      this.errors.push(status ? `${status} ${message.location().url}` : message.text());
+      const { url } = message.location();
+      // For an answer that is not one of our pages, Chromium looks for an icon, at a time of its own choosing.
+      if (status && url.endsWith('/favicon.ico')) return;
+      this.errors.push(status ? `${status} ${url}` : message.text());
     });
   }
 
