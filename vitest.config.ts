@@ -1,6 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
+  plugins: [
+    {
+      // As in scripts/build.js.
+      name: 'scripts-as-text',
+      transform: (text, id) => (/\.(py|sh)$/.test(id) ? `export default ${JSON.stringify(text)}` : undefined),
+    },
+  ],
   test: {
     include: ['{shared,hub,agent,cli}/**/*.test.ts', 'test/e2e/**/*.test.ts'],
     silent: 'passed-only',

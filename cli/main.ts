@@ -14,7 +14,11 @@ const GROUPS: Group[] = [
   [['run'], async (p) => (await import('./commands/run.ts')).addRunCommand(p)],
   [['runs'], async (p) => (await import('./commands/runs.ts')).addRunsCommands(p)],
   [['logs'], async (p) => (await import('./commands/logs.ts')).addLogsCommand(p)],
+  [['artifacts'], async (p) => (await import('./commands/artifacts.ts')).addArtifactsCommands(p)],
   [['jobs', 'apply'], async (p) => (await import('./commands/jobs.ts')).addJobsCommands(p)],
+  [['import'], async (p) => (await import('./commands/import.ts')).addImportCommand(p)],
+  [['templates'], async (p) => (await import('./commands/templates.ts')).addTemplatesCommands(p)],
+  [['alerts'], async (p) => (await import('./commands/alerts.ts')).addAlertsCommands(p)],
   [['secrets'], async (p) => (await import('./commands/secrets.ts')).addSecretsCommands(p)],
   [
     ['login', 'logout', 'whoami', 'password'],

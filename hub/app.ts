@@ -2,6 +2,7 @@ import type { MiddlewareHandler } from 'hono';
 import { getPath } from 'hono/utils/url';
 import type { Logger } from 'pino';
 import { VERSION } from '../shared/version.ts';
+import { alertRoutes } from './alerts/routes.ts';
 import { notFound } from './api-error.ts';
 import { recordRequests } from './audit/record-requests.ts';
 import { auditRoutes } from './audit/routes.ts';
@@ -21,13 +22,17 @@ import { keyRoutes } from './identity/key-routes.ts';
 import { pageRoutes } from './identity/pages/routes.ts';
 import { ssoRoutes } from './identity/sso/routes.ts';
 import { userRoutes } from './identity/user-routes.ts';
+import { taskFileRoutes } from './jobs/file-routes.ts';
 import { jobRoutes } from './jobs/routes.ts';
 import { projectRoutes } from './projects/routes.ts';
+import { artifactRoutes } from './runs/artifacts/routes.ts';
 import { outputRoutes } from './runs/output/routes.ts';
 import { runRoutes } from './runs/routes.ts';
 import { taskRoutes } from './runs/task-routes.ts';
+import { searchRoutes } from './search/routes.ts';
 import { secretRoutes } from './secrets/routes.ts';
 import type { Services } from './services.ts';
+import { templateRoutes } from './templates/routes.ts';
 import type { Certificates } from './tls/certificates.ts';
 import { certificateRoutes } from './tls/routes.ts';
 
@@ -101,8 +106,13 @@ export function createApp(parts: AppParts) {
     .route('/api/v1', auditRoutes(db))
     .route('/api/v1', serverRoutes(parts.servers))
     .route('/api/v1', enrolmentRoutes(parts.enrolment, parts.installer, publicAddress))
-    .route('/api/v1', jobRoutes(parts.jobs))
+    .route('/api/v1', jobRoutes(parts.jobs, parts.saver))
+    .route('/api/v1', taskFileRoutes(db))
     .route('/api/v1', runRoutes(parts.commands, parts.history, parts.retention, parts.stored))
+    .route('/api/v1', templateRoutes(parts))
+    .route('/api/v1', alertRoutes(parts))
+    .route('/api/v1', searchRoutes(parts))
+    .route('/api/v1', artifactRoutes(parts))
     .route('/api/v1', taskRoutes(db, parts.presence, parts.taskTokens))
     .route('/api/v1', outputRoutes(db, parts.stored, parts.feeds, watchers));
 }

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { HubAddress } from '../shared/hub-address.ts';
+import { createAlerts } from './alerts/alerts.ts';
 import type { Db } from './db/schema.ts';
 import { AgentSecrets } from './fleet/agent-secrets.ts';
 import { Enrolment } from './fleet/enrolment.ts';
@@ -8,6 +9,10 @@ import { Presence } from './fleet/presence.ts';
 import { Servers } from './fleet/servers.ts';
 import { createIdentity, type IdentitySettings } from './identity/services.ts';
 import { Jobs } from './jobs/jobs.ts';
+import { savedJobs } from './jobs/orders.ts';
+import { keepRecords } from './jobs/records.ts';
+import { JobSaver } from './jobs/saver.ts';
+import { ScriptsFolder } from './jobs/scripts-folder.ts';
 import { Projects } from './projects/projects.ts';
 import { RunCommands } from './runs/commands.ts';
 import { Engine } from './runs/engine.ts';
@@ -16,6 +21,7 @@ import type { Blobs } from './runs/output/blobs.ts';
 import { Feeds } from './runs/output/feeds.ts';
 import { StoredOutput } from './runs/output/stored-output.ts';
 import { Retention, type RetentionPolicy } from './runs/retention.ts';
+import { Starter } from './runs/starter.ts';
 import type { KeyFile } from './secrets/key-file.ts';
 import { OutsideStores, type StoreSettings } from './secrets/outside-stores.ts';
 import { Secrets } from './secrets/secrets.ts';
@@ -23,6 +29,7 @@ import { Supply } from './secrets/supply.ts';
 
 export interface ServiceSettings extends IdentitySettings {
   lostAfterMs: number;
+  scriptsDir: string;
   retention: RetentionPolicy;
   stores: StoreSettings;
 }
@@ -64,19 +71,23 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
 
   const stores = new OutsideStores(settings.stores);
   const supply = new Supply(db, box, stores);
-  const jobs = new Jobs(db);
   const engine = new Engine({
     db,
     blobs,
+    box,
     presence,
     supply,
     log,
     taskTokens: identity.taskTokens,
     lostAfterMs: settings.lostAfterMs,
   });
-  const { watchers } = engine;
+  const { watchers, events, ledger } = engine;
+  const starter = new Starter(presence, supply, box);
+  const alerts = createAlerts({ db, blobs, box, events, presence, log, hubUrl: publicAddress.url });
+  const scripts = new ScriptsFolder(settings.scriptsDir);
+  const saver = new JobSaver(ledger, scripts, [keepRecords(events), alerts]);
   const stored = new StoredOutput(db, blobs);
-  const retention = new Retention(db, engine.ledger, blobs, settings.retention);
+  const retention = new Retention(db, ledger, blobs, settings.retention);
   retention.start(log);
 
   return {
@@ -88,11 +99,14 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     watchers,
     stored,
     retention,
-    jobs,
+    ledger,
+    alerts,
+    saver,
+    jobs: new Jobs(db, scripts),
     servers: new Servers(db, presence, agentSecrets),
     projects: new Projects(db, retention),
     secrets: new Secrets(db, box, stores),
-    commands: new RunCommands({ db, presence, engine, jobs, supply }),
+    commands: new RunCommands({ db, box, presence, engine, starter, jobs: savedJobs }),
     history: new History(db, presence, watchers),
     feeds: new Feeds(db, stored, presence, watchers),
     /** Stores what has been received, and lets the agents go. Their tasks carry on. */
@@ -101,6 +115,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
       await presence.close();
       await retention.close();
       await engine.close();
+      await alerts.close();
     },
   };
 }

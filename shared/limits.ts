@@ -28,6 +28,14 @@ export const LIMITS = {
   maxPasswordLength: 1024,
   apiKeyTtlMs: 3650 * DAY,
   apiKeysPerOwner: 200,
+  jobsPerApply: 1000,
+  schedulesPerJob: 100,
+  stepsPerWorkflow: 100,
+  workflowDepth: 5,
+  retries: 10,
+  waitingRunsPerJob: 100,
+  scriptFileBytes: 64 * MB,
+  artifactBytes: 20 * GB,
 } as const;
 
 export const DEFAULTS = {
@@ -37,6 +45,9 @@ export const DEFAULTS = {
   joinTokenTtlMs: HOUR,
   pageSize: 50,
   apiKeyTtlMs: 90 * DAY,
+  artifactBytes: 100 * MB,
+  retryDelayMs: MINUTE,
+  retryWindowMs: HOUR,
 } as const;
 
 /** How long a task's processes have between TERM and KILL. */

@@ -27,7 +27,8 @@ export function notStarted(error: unknown): Outcome {
 
 export function outcomeOf({ code, signal }: Exit, stop: Stop | undefined, survivors: number): Outcome {
   const ending = { exitCode: code ?? undefined, signal: signal ?? undefined };
-  if (stop) return { ...ending, status: stop.status, reason: stop.reason + survivorsNote(survivors) };
+  if (stop)
+    return { ...ending, survivors, status: stop.status, reason: stop.reason + survivorsNote(survivors) };
   if (code === 0) return { ...ending, status: 'completed' };
   const hint = signal === 'SIGKILL' ? ' If nobody sent that, the server may have run out of memory.' : '';
   const reason = signal ? `It was ended by ${signal}.${hint}` : `It exited with code ${code}.`;

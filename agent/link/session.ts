@@ -3,6 +3,7 @@ import type { HubAddress } from '../../shared/hub-address.ts';
 import { decodeMessage, encodeMessage } from '../../shared/link/envelope.ts';
 import {
   type Metrics,
+  RUNS_PROGRAMS,
   type TaskSpec,
   type ToAgent,
   type ToHub,
@@ -10,6 +11,7 @@ import {
 } from '../../shared/link/messages.ts';
 import { HEARTBEAT_INTERVAL_MS, SILENCE_LIMIT_MS } from '../../shared/link/timing.ts';
 import { formatDuration } from '../../shared/units.ts';
+import { bootId } from '../processes/identity.ts';
 import type { Keepers } from '../tasks/keepers.ts';
 import { readFacts } from '../vitals.ts';
 import { type Connection, Refused } from './dial.ts';
@@ -81,7 +83,14 @@ export function runSession({ socket, codec, transport }: Connection, parts: Sess
     guarded(() => {
       const journal = keepers.listen({ onReport: send, onBroken: (reason) => end(new Error(reason)) });
       const vitals = { facts: readFacts(), metrics: parts.readMetrics() };
-      send({ type: 'hello', instance: parts.instance, capabilities: [], ...journal, ...vitals });
+      send({
+        type: 'hello',
+        instance: parts.instance,
+        capabilities: [RUNS_PROGRAMS],
+        bootId: bootId(),
+        ...journal,
+        ...vitals,
+      });
     });
   });
 }

@@ -1,3 +1,4 @@
+import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Listen } from '../../hub/addresses.ts';
 import { isLoopback, parseHubUrl } from '../../shared/hub-address.ts';
@@ -28,6 +29,7 @@ interface HubFlags {
   signInLimit: number;
   auditAge: number;
   keyFile?: string;
+  scriptsDir?: string;
   vaultUrl?: string;
   vaultTokenFile?: string;
   vaultNamespace?: string;
@@ -90,6 +92,10 @@ export function addHubCommand(program: Command, agentBundle: string): void {
     .option('--sign-in-limit <count>', 'attempts to sign in a minute from each address', wholeNumber, 10)
     .option('--dev-auth', 'let anyone on this machine sign in as an admin; only on loopback')
     .option('--key-file <file>', 'the encryption key (default: encryption-key in the data folder)')
+    .option(
+      '--scripts-dir <dir>',
+      'where jobs can take their scripts from (default: scripts in the data folder)',
+    )
     .option('--vault-url <url>', 'a HashiCorp Vault for secrets to refer to', flagValue(parseStoreUrl))
     .option('--vault-token-file <file>', 'a token for it, read at each use')
     .option('--vault-namespace <name>', 'its namespace')
@@ -142,6 +148,7 @@ async function serve(flags: HubFlags, agentBundle: string): Promise<void> {
     insecureHttp: flags.insecureHttp ?? false,
     retention: { maxAgeMs: flags.retentionAge, maxBytes: flags.retentionSize, auditAgeMs: flags.auditAge },
     keyFile: flags.keyFile,
+    scriptsDir: resolve(flags.scriptsDir ?? join(dataDir, 'scripts')),
     trustProxy: flags.trustProxy ?? [],
     devAuth: flags.devAuth ?? false,
     rates: { caller: flags.rateLimit, signIn: flags.signInLimit },

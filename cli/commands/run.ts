@@ -46,6 +46,7 @@ export function addRunCommand(program: Command): void {
     .option('--tty', 'give the command a terminal')
     .option('--detach', "print the run's id and return at once")
     .option('--dry-run', 'list the targets, and run nothing')
+    .option('--rehearse', 'really run a job that can rehearse, with DRY_RUN=true')
     .option('--idempotency-key <key>', 'if a run was started with this key, show that one and start no other')
     .addHelpText(
       'after',

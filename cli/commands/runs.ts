@@ -8,17 +8,16 @@ import { path } from '../client/hub-client.ts';
 import { runEvents } from '../client/run-events.ts';
 import { exitCodeOf, TIMED_OUT } from '../exit-code.ts';
 import { followRun } from '../follow-run.ts';
-import { examples, Failure, flagValue, listCommand, type PeriodFlags, withPeriodFlags } from '../program.ts';
+import { examples, Failure, flagValue, listCommand, withPeriodFlags } from '../program.ts';
 import { shorten, styleOf } from '../view/style.ts';
 import { formatOutcome, formatSummary, formatTasks } from '../view/summary.ts';
 import { ago, type Cell, formatDetails, show } from '../view/table.ts';
+import { type SearchFlags, searchRuns } from './search.ts';
 
 /** Enough for TERM, the grace period and KILL. */
 const CANCEL_WAIT_SECONDS = 20;
 
-type ListFlags = ClientFlags &
-  PeriodFlags &
-  Partial<Record<'project' | 'job' | 'status' | 'server' | 'command', string>>;
+type ListFlags = SearchFlags & { search?: string };
 
 export function addRunsCommands(program: Command): void {
   const runs = program
@@ -39,8 +38,11 @@ export function addRunsCommands(program: Command): void {
     .option('--job <name>', 'only those of this job')
     .option('--status <statuses>', 'only these, such as failed,lost')
     .option('--server <name>', 'only those with a task on this server')
-    .option('--command <text>', 'only those whose command contains this');
+    .option('--command <text>', 'only those whose command contains this')
+    .option('--search <text>', 'list the lines of their output that contain this')
+    .option('-i, --ignore-case', 'with --search: in any letter case');
   withClientFlags(withPeriodFlags(list)).action((flags: ListFlags) => {
+    if (flags.search !== undefined) return searchRuns(flags.search, flags);
     const { project, job, status, server, command, since, until } = flags;
     return listAndShow(flags, '/runs', {
       query: { project, job, status, server, command, since, until },

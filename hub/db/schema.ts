@@ -1,8 +1,12 @@
-import type { Kysely, Selectable } from 'kysely';
+import type { Generated, Kysely, Selectable } from 'kysely';
+import type { Trigger } from '../../shared/api/runs.ts';
 import type { SecretScope } from '../../shared/api/secrets.ts';
 import type { Status } from '../../shared/statuses.ts';
+import type { AlertTables } from './alert-tables.ts';
+import type { ArtifactTables } from './artifact-tables.ts';
 import type { Flag, Json, Time } from './columns.ts';
 import type { IdentityTables } from './identity-tables.ts';
+import type { JobTables } from './job-tables.ts';
 
 interface SettingsTable {
   name: string;
@@ -24,6 +28,7 @@ interface ServersTable {
   rotationSalt: string | null;
   secretChangedAt: Time;
   journalId: string | null;
+  bootId: string | null;
   facts: Json | null;
   metrics: Json | null;
   lastSeenAt: Time | null;
@@ -76,6 +81,25 @@ interface RunsTable {
   startedAt: Time | null;
   finishedAt: Time | null;
   cancelRequestedAt: Time | null;
+  kind: 'script' | 'workflow';
+  triggeredBy: Trigger;
+  scheduleId: string | null;
+  slotAt: Time | null;
+  /** The run of the workflow of which it is a step. */
+  parentId: string | null;
+  isRehearsal: Flag;
+  overlap: 'skip' | 'queue' | 'allow';
+  /** An earlier run is in its way only on the servers where that one has not ended. */
+  overlapPerServer: Flag;
+  retry: Json | null;
+  /** Without passwords. */
+  params: Json;
+  /** Sealed JSON. */
+  passwords: string | null;
+  /** For a workflow: the version of each job that its steps run. */
+  plan: Json | null;
+  /** When a workflow times out, until it has ended. */
+  deadlineAt: Time | null;
 }
 
 interface TasksTable {
@@ -89,7 +113,7 @@ interface TasksTable {
   reason: string | null;
   /** The run's revision at this task's last change. */
   revision: number;
-  /** When the rollout let it into its server's queue. */
+  /** When the rollout let it into its server's queue. For a retry that waits, this is still to come. */
   admittedAt: Time | null;
   dispatchedAt: Time | null;
   /** Counts dispatches. Another one follows only on proof that the last did not arrive. */
@@ -111,6 +135,11 @@ interface TasksTable {
   liveBytes: number;
   blobBytes: number;
   droppedBytes: number;
+  /** A later attempt has taken its place. */
+  isRetried: Generated<Flag>;
+  survivors: Generated<number>;
+  /** The values that it left for later steps: an object of strings. */
+  outputs: Json | null;
 }
 
 /** A piece of output: encoded records, either here or at a place in the task's blob. */
@@ -138,21 +167,9 @@ interface SecretsTable {
   updatedAt: Time;
 }
 
-interface JobVersionsTable {
-  project: string;
-  name: string;
-  version: number;
-  isCurrent: Flag;
-  byHubAdmin: Flag;
-  savedBy: string;
-  savedAt: Time;
-  definition: Json;
-}
-
-export interface Tables extends IdentityTables {
+export interface Tables extends IdentityTables, JobTables, ArtifactTables, AlertTables {
   serverProjects: { serverId: string; project: string };
   secrets: SecretsTable;
-  jobVersions: JobVersionsTable;
   /** `key` is sealed. */
   certificates: { domain: string; names: Json; cert: string; key: string };
   settings: SettingsTable;
@@ -172,7 +189,6 @@ export type RunRow = Selectable<RunsTable>;
 export type TaskRow = Selectable<TasksTable>;
 export type ChunkRow = Selectable<OutputChunksTable>;
 export type SecretRow = Selectable<SecretsTable>;
-export type JobVersionRow = Selectable<JobVersionsTable>;
 export type UserRow = Selectable<Tables['users']>;
 export type ApiKeyRow = Selectable<Tables['apiKeys']>;
 export type SsoProviderRow = Selectable<Tables['ssoProviders']>;

@@ -8,6 +8,8 @@ const SEALED = {
   secrets: { column: 'value', key: ['scope', 'ownerId', 'name'] },
   ssoProviders: { column: 'clientSecret', key: ['name'] },
   certificates: { column: 'key', key: ['domain'] },
+  runs: { column: 'passwords', key: ['id'] },
+  webhooks: { column: 'secret', key: ['project', 'job'] },
 } as const;
 
 type Table = keyof typeof SEALED;

@@ -1,175 +1,173 @@
 import { sql } from 'kysely';
-import type { Page } from '../../shared/api/fields.ts';
-import {
-  type Applied,
-  type Job,
-  type JobDefinition,
-  type JobQuery,
-  jobDefinitionSchema,
-} from '../../shared/api/jobs.ts';
-import type { RunRequest } from '../../shared/api/runs.ts';
-import { canonicalJson } from '../../shared/canonical-json.ts';
-import { isAtLeast } from '../../shared/rights.ts';
-import { forbidden, invalid, notFound } from '../api-error.ts';
-import { flag } from '../db/columns.ts';
-import type { Db, JobVersionRow } from '../db/schema.ts';
+import type { Page, PageQuery } from '../../shared/api/fields.ts';
+import type { Exported, Job, JobDiff, JobQuery, JobVersion, ScriptFile } from '../../shared/api/jobs.ts';
+import { ApiError } from '../api-error.ts';
+import { groupBy } from '../db/in-groups.ts';
+import type { JobVersionRow } from '../db/job-tables.ts';
+import type { Db } from '../db/schema.ts';
 import { isoTime, toPage } from '../http/paging.ts';
-import { type Caller, inProjects, roleIn } from '../identity/caller.ts';
-import type { JobSource, Order } from '../runs/ports.ts';
-import { checked, toVariables } from './parameters.ts';
+import { type Caller, inProjects } from '../identity/caller.ts';
+import { diffOf, sideOf } from './diff.ts';
+import { factsOf, hashOf } from './job-files.ts';
+import { inferLanguage } from './language.ts';
+import type { ScriptsFolder } from './scripts-folder.ts';
+import { definitionOf, lastVersion, requireJob, requireVersion } from './versions.ts';
 
-/** A definition, both checked and as it was written. The written form is what is stored and shown. */
-export interface Submitted {
-  definition: JobDefinition;
-  written: object;
-}
+const DEFAULT_CATEGORY = 'general';
 
-/** Saved jobs. Each change is a new version, and a run records which one it ran. */
-export class Jobs implements JobSource {
-  constructor(private readonly db: Db) {}
+/** Saved jobs, as people read them. Each change is a new version, and a run records which one it ran. */
+export class Jobs {
+  constructor(
+    private readonly db: Db,
+    private readonly folder: ScriptsFolder,
+  ) {}
 
-  async list(caller: Caller, { project, cursor, limit }: JobQuery): Promise<Page<Job>> {
-    const position = sql<string>`project || ' ' || name`;
-    const rows = await this.db
-      .selectFrom('jobVersions')
-      .selectAll()
-      .where('isCurrent', '=', 1)
-      .where(inProjects(caller, 'read:jobs', project))
-      .where(position, '>', cursor ?? '')
-      .orderBy(position)
-      .limit(limit + 1)
-      .execute();
-    return toPage(rows, limit, (row) => `${row.project} ${row.name}`, present);
+  async list(caller: Caller, { project, category, tag, cursor, limit }: JobQuery): Promise<Page<Job>> {
+    const query = this.current().where(inProjects(caller, 'read:jobs', project, 'job.project'));
+    const isWanted = (job: Job): boolean =>
+      (category ?? job.category) === job.category && (tag === undefined || job.tags.includes(tag));
+    const found: Job[] = [];
+    let [afterProject = '', afterName = ''] = cursor?.split(' ') ?? [];
+    for (let isMore = true; isMore && found.length <= limit; ) {
+      const rows = await query
+        .where(sql<boolean>`(job.project, job.name) > (${afterProject}, ${afterName})`)
+        .orderBy('job.project')
+        .orderBy('job.name')
+        .limit(limit + 1)
+        .execute();
+      found.push(...rows.map(presentJob).filter(isWanted));
+      ({ project: afterProject, name: afterName } = rows.at(-1) ?? { project: '', name: '' });
+      isMore = rows.length > limit;
+    }
+    return toPage(
+      found,
+      limit,
+      (job) => `${job.project} ${job.name}`,
+      (job) => job,
+    );
   }
 
   async get(project: string, name: string): Promise<Job> {
-    return present(await requireJob(this.db, project, name));
+    await requireJob(this.db, project, name);
+    const query = this.current().where('job.project', '=', project).where('job.name', '=', name);
+    return presentJob(await query.executeTakeFirstOrThrow());
   }
 
-  /** Saves all of them, or none. Jobs that are not named stay as they are. */
-  apply(project: string, jobs: Submitted[], caller: Caller, dryRun: boolean): Promise<Applied> {
-    checkTogether(jobs.map(({ definition }) => definition));
-    return this.db.transaction().execute(async (tx) => {
-      const applied: Applied = { dryRun, jobs: [] };
-      for (const {
-        definition: { name },
-        written,
-      } of jobs) {
-        const before = await findJob(tx, project, name);
-        // A hub admin who saves it again vouches for it, which lets it run on a server for admins only.
-        const isSame =
-          before &&
-          canonicalJson(JSON.parse(before.definition)) === canonicalJson(written) &&
-          (before.byHubAdmin || !caller.isAdmin);
-        const version = (await lastVersion(tx, project, name)) + (isSame ? 0 : 1);
-        applied.jobs.push({ name, version, change: isSame ? 'unchanged' : before ? 'updated' : 'created' });
-        if (isSame || dryRun) continue;
-        await retire(tx, project, name);
-        const saved = { byHubAdmin: flag(caller.isAdmin), savedBy: caller.name, savedAt: Date.now() };
-        await tx
-          .insertInto('jobVersions')
-          .values({ project, name, version, isCurrent: 1, definition: JSON.stringify(written), ...saved })
-          .execute();
-      }
-      return applied;
-    });
+  /** Newest first. A deleted job still has them. */
+  async versions(project: string, name: string, { cursor, limit }: PageQuery): Promise<Page<JobVersion>> {
+    const last = (await lastVersion(this.db, project, name)) ?? (await requireJob(this.db, project, name));
+    const rows = await this.db
+      .selectFrom('jobVersions')
+      .selectAll()
+      .where((eb) => eb.and({ project, name }))
+      .where('version', '<', Number(cursor) || last.version + 1)
+      .orderBy('version', 'desc')
+      .limit(limit + 1)
+      .execute();
+    return toPage(rows, limit, ({ version }) => String(version), presentVersion);
   }
 
-  /** Its runs stay, and so do its versions, so that a later job of this name never reuses a number. */
-  async delete(project: string, name: string): Promise<Job> {
-    const job = await this.get(project, name);
-    await retire(this.db, project, name);
-    return job;
+  async version(project: string, name: string, version: number): Promise<JobVersion> {
+    return presentVersion(await requireVersion(this.db, project, name, version));
   }
 
-  async orderFor(
-    tx: Db,
-    project: string,
-    name: string,
-    given: RunRequest['params'],
-    caller: Caller,
-  ): Promise<Order> {
-    const row = await requireJob(tx, project, name);
-    const { script, language, params, env, runBy, ...options } = definitionOf(row);
-    checkRunner(row, runBy, caller);
-    const job = { name, version: row.version, byHubAdmin: row.byHubAdmin === 1 };
+  /** By default, between the present version and the one before it. */
+  async diff(project: string, name: string, range: { from?: number; to?: number }): Promise<JobDiff> {
+    const { db } = this;
+    const after = await (range.to
+      ? requireVersion(db, project, name, range.to)
+      : requireJob(db, project, name));
+    const from = range.from ?? after.version - 1;
+    const before = from === 0 ? undefined : await requireVersion(db, project, name, from);
+    const diff = diffOf(await sideOf(db, name, before), await sideOf(db, name, after));
+    return { name, from, to: after.version, diff };
+  }
+
+  async export(project: string): Promise<Exported> {
     return {
-      ...options,
-      command: script,
-      shell: language,
-      env: { ...env, ...toVariables(params, given ?? {}) },
-      job,
+      jobs: (await this.ofProject(project).execute()).map(({ definition }) => JSON.parse(definition)),
     };
   }
 
-  async requireRunner(tx: Db, project: string, name: string, caller: Caller): Promise<number | undefined> {
-    const row = await findJob(tx, project, name);
-    if (row) checkRunner(row, definitionOf(row).runBy, caller);
-    return row?.version;
-  }
-}
-
-function checkRunner({ project, name }: JobVersionRow, runBy: JobDefinition['runBy'], caller: Caller): void {
-  if (!runBy || caller.isAdmin) return;
-  if (runBy.role && !isAtLeast(roleIn(caller, project), runBy.role)) {
-    throw forbidden(`The job ${name} can be run only with the role ${runBy.role} or above.`);
-  }
-  if (runBy.users && !runBy.users.includes(caller.username ?? '')) {
-    throw forbidden(`The job ${name} can be run only by ${runBy.users.join(', ') || 'hub admins'}.`);
-  }
-}
-
-function checkTogether(definitions: JobDefinition[]): void {
-  const names = new Set<string>();
-  for (const { name, params } of definitions) {
-    if (names.has(name)) throw invalid(`The job ${name} is defined twice.`);
-    names.add(name);
-    try {
-      for (const parameter of params)
-        if (parameter.default !== undefined) checked(parameter, parameter.default);
-    } catch (error) {
-      throw invalid(`The job ${name} has a default that is not valid. ${(error as Error).message}`);
+  /** The files of the scripts folder, and how each stands with the project's jobs. */
+  async scripts(project: string, { cursor = '', limit }: PageQuery): Promise<Page<ScriptFile>> {
+    const rows = await this.ofProject(project).where('fileHash', 'is not', null).execute();
+    const users = groupBy(rows, (row) => definitionOf(row).file?.replace(/^(\.\/)+/, ''));
+    const found: ScriptFile[] = [];
+    for (const path of (await this.folder.list()).filter((path) => path > cursor)) {
+      if (found.length > limit) break;
+      const file = await this.folder.read(path).catch((error) => {
+        // It could not be registered either.
+        if (!(error instanceof ApiError)) throw error;
+      });
+      if (!file) continue;
+      const { hash, size, start } = factsOf(hashOf(file.bytes), file.bytes.length, file.bytes);
+      const jobs = users.get(path) ?? [];
+      const isChanged = jobs.some(({ fileHash }) => fileHash !== hash);
+      found.push({
+        path,
+        language: inferLanguage(start, path),
+        size,
+        modifiedAt: isoTime(file.modifiedAt),
+        state: jobs.length === 0 ? 'unregistered' : isChanged ? 'changed' : 'registered',
+        jobs: jobs.map(({ name }) => name),
+      });
     }
+    return toPage(
+      found,
+      limit,
+      ({ path }) => path,
+      (file) => file,
+    );
+  }
+
+  private ofProject(project: string) {
+    return this.db
+      .selectFrom('jobVersions')
+      .selectAll()
+      .where((eb) => eb.and({ project, isCurrent: 1 }))
+      .orderBy('name');
+  }
+
+  private current() {
+    return this.db
+      .selectFrom('jobVersions as job')
+      .leftJoin('jobRecords as record', (join) =>
+        join.onRef('record.project', '=', 'job.project').onRef('record.job', '=', 'job.name'),
+      )
+      .selectAll('job')
+      .select(['lastRunId', 'lastStatus', 'lastSuccessAt', 'lastFailureAt', 'consecutiveFailures'])
+      .select((eb) =>
+        eb
+          .selectFrom('schedules')
+          .select(({ fn }) => fn.min('nextAt').as('at'))
+          .whereRef('schedules.project', '=', 'job.project')
+          .whereRef('schedules.job', '=', 'job.name')
+          .as('nextAt'),
+      )
+      .where('isCurrent', '=', 1);
   }
 }
 
-function definitionOf({ definition }: JobVersionRow): JobDefinition {
-  return jobDefinitionSchema.parse(JSON.parse(definition));
+type JobRow = Awaited<ReturnType<ReturnType<Jobs['current']>['execute']>>[number];
+
+function presentJob(row: JobRow): Job {
+  const { steps, category = DEFAULT_CATEGORY, tags } = definitionOf(row);
+  return {
+    ...presentVersion(row),
+    kind: steps ? 'workflow' : 'script',
+    category,
+    tags,
+    lastRunId: row.lastRunId,
+    lastStatus: row.lastStatus,
+    lastSuccessAt: isoTime(row.lastSuccessAt),
+    lastFailureAt: isoTime(row.lastFailureAt),
+    consecutiveFailures: row.consecutiveFailures ?? 0,
+    nextRunAt: isoTime(row.nextAt),
+  };
 }
 
-async function retire(db: Db, project: string, name: string): Promise<void> {
-  await db
-    .updateTable('jobVersions')
-    .set({ isCurrent: 0 })
-    .where((eb) => eb.and({ project, name }))
-    .execute();
-}
-
-async function lastVersion(db: Db, project: string, name: string): Promise<number> {
-  const versions = db
-    .selectFrom('jobVersions')
-    .select('version')
-    .where((eb) => eb.and({ project, name }));
-  return (await versions.orderBy('version', 'desc').limit(1).executeTakeFirst())?.version ?? 0;
-}
-
-function findJob(db: Db, project: string, name: string): Promise<JobVersionRow | undefined> {
-  return db
-    .selectFrom('jobVersions')
-    .selectAll()
-    .where((eb) => eb.and({ project, name, isCurrent: 1 }))
-    .executeTakeFirst();
-}
-
-async function requireJob(db: Db, project: string, name: string): Promise<JobVersionRow> {
-  const row = await findJob(db, project, name);
-  if (row) return row;
-  throw notFound(
-    `The project ${project} has no job "${name}". For a command, put it after --, like this: drover run -- ${name}`,
-  );
-}
-
-function present({ project, name, version, definition, savedBy, savedAt }: JobVersionRow): Job {
+function presentVersion({ project, name, version, definition, savedBy, savedAt }: JobVersionRow): JobVersion {
   return {
     project,
     name,

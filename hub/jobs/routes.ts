@@ -1,14 +1,31 @@
+import type { Context } from 'hono';
 import { z } from 'zod';
-import { pageOf, projectNameSchema } from '../../shared/api/fields.ts';
-import { appliedSchema, applyRequestSchema, jobQuerySchema, jobSchema } from '../../shared/api/jobs.ts';
-import { createRouter, json, jsonBody, route } from '../http/routing.ts';
+import { pageOf } from '../../shared/api/fields.ts';
+import { jobDefinitionSchema } from '../../shared/api/job-definition.ts';
+import {
+  type Applied,
+  appliedSchema,
+  applyRequestSchema,
+  exportedSchema,
+  jobDiffSchema,
+  jobQuerySchema,
+  jobSchema,
+  jobVersionSchema,
+  projectPageQuerySchema,
+  projectQuerySchema,
+  scriptFileSchema,
+  versionNumberSchema,
+} from '../../shared/api/jobs.ts';
+import { invalid } from '../api-error.ts';
+import { createRouter, type Env, json, jsonBody, route } from '../http/routing.ts';
 import type { Jobs } from './jobs.ts';
+import type { JobSaver } from './saver.ts';
 
 const tags = ['Jobs'];
-const one = {
-  params: z.object({ name: z.string() }),
-  query: z.strictObject({ project: projectNameSchema.optional() }),
-};
+const READ = { right: 'read:jobs', in: 'query' } as const;
+const WRITE = { right: 'write:jobs', in: 'query' } as const;
+export const oneJob = { params: z.object({ name: z.string() }), query: projectQuerySchema };
+const oneVersion = { ...oneJob, params: oneJob.params.extend({ version: versionNumberSchema }) };
 
 const list = route(
   { right: 'read:jobs', in: 'each' },
@@ -23,18 +40,45 @@ const list = route(
   },
 );
 
-const show = route(
-  { right: 'read:jobs', in: 'query' },
-  {
-    method: 'get',
-    path: '/jobs/{name}',
-    operationId: 'job.show',
-    summary: 'Show a job',
-    tags,
-    request: one,
-    responses: { 200: json(jobSchema, 'The job.') },
-  },
-);
+const show = route(READ, {
+  method: 'get',
+  path: '/jobs/{name}',
+  operationId: 'job.show',
+  summary: 'Show a job',
+  tags,
+  request: oneJob,
+  responses: { 200: json(jobSchema, 'The job.') },
+});
+
+const create = route(WRITE, {
+  method: 'post',
+  path: '/jobs',
+  operationId: 'job.create',
+  summary: 'Save a new job',
+  tags,
+  request: { query: projectQuerySchema, body: jsonBody(jobDefinitionSchema) },
+  responses: { 201: json(jobSchema, 'The job.') },
+});
+
+const put = route(WRITE, {
+  method: 'put',
+  path: '/jobs/{name}',
+  operationId: 'job.save',
+  summary: 'Save a job, new or changed',
+  tags,
+  request: { ...oneJob, body: jsonBody(jobDefinitionSchema) },
+  responses: { 200: json(jobSchema, 'The job.') },
+});
+
+const remove = route(WRITE, {
+  method: 'delete',
+  path: '/jobs/{name}',
+  operationId: 'job.delete',
+  summary: 'Delete a job, with its schedules. Its runs and versions stay',
+  tags,
+  request: oneJob,
+  responses: { 200: json(jobSchema, 'The job as it was.') },
+});
 
 const apply = route(
   { right: 'write:jobs', in: 'body', plans: true },
@@ -49,35 +93,125 @@ const apply = route(
   },
 );
 
-const remove = route(
-  { right: 'write:jobs', in: 'query' },
-  {
-    method: 'delete',
-    path: '/jobs/{name}',
-    operationId: 'job.delete',
-    summary: 'Delete a job. Its runs stay',
-    tags,
-    request: one,
-    responses: { 200: json(jobSchema, 'The job as it was.') },
-  },
-);
+const exportAll = route(READ, {
+  method: 'get',
+  path: '/export',
+  operationId: 'job.export',
+  summary: "A project's jobs, in the form that /apply takes",
+  tags,
+  request: { query: projectQuerySchema },
+  responses: { 200: json(exportedSchema, 'The jobs.') },
+});
 
-export function jobRoutes(jobs: Jobs) {
+const listVersions = route(READ, {
+  method: 'get',
+  path: '/jobs/{name}/versions',
+  operationId: 'job.versions',
+  summary: "List a job's versions, newest first",
+  tags,
+  request: { ...oneJob, query: projectPageQuerySchema },
+  responses: { 200: json(pageOf(jobVersionSchema), 'A page of versions.') },
+});
+
+const showVersion = route(READ, {
+  method: 'get',
+  path: '/jobs/{name}/versions/{version}',
+  operationId: 'job.version',
+  summary: 'Show one version of a job',
+  tags,
+  request: oneVersion,
+  responses: { 200: json(jobVersionSchema, 'The version.') },
+});
+
+const diff = route(READ, {
+  method: 'get',
+  path: '/jobs/{name}/diff',
+  operationId: 'job.diff',
+  summary: 'Compare two versions: by default, the present one and the one before',
+  tags,
+  request: {
+    ...oneJob,
+    query: projectQuerySchema.extend({
+      from: versionNumberSchema.optional(),
+      to: versionNumberSchema.optional(),
+    }),
+  },
+  responses: { 200: json(jobDiffSchema, 'The difference.') },
+});
+
+const revert = route(WRITE, {
+  method: 'post',
+  path: '/jobs/{name}/versions/{version}/revert',
+  operationId: 'job.revert',
+  summary: 'Save an earlier version as the next one',
+  tags,
+  request: oneVersion,
+  responses: { 200: json(appliedSchema, 'What changed.') },
+});
+
+const listScripts = route(WRITE, {
+  method: 'get',
+  path: '/scripts',
+  operationId: 'job.scripts',
+  summary: "List the files in the hub's scripts folder",
+  tags,
+  request: { query: projectPageQuerySchema },
+  responses: { 200: json(pageOf(scriptFileSchema), 'A page of files.') },
+});
+
+export function jobRoutes(jobs: Jobs, saver: JobSaver) {
+  const savingOf = ({ var: { project, caller } }: Context<Env>) => ({ project, caller });
+  const noted = (c: Context<Env>, applied: Applied): Applied => {
+    const changes = applied.jobs.flatMap(({ name, change, version }) =>
+      change === 'unchanged' ? [] : { name, change, version },
+    );
+    c.var.trail.note({ details: { dryRun: applied.dryRun, jobs: changes } });
+    return applied;
+  };
+
   return createRouter()
     .openapi(list, async (c) => c.json(await jobs.list(c.var.caller, c.req.valid('query')), 200))
     .openapi(show, async (c) => c.json(await jobs.get(c.var.project, c.req.param('name')), 200))
+    .openapi(create, async (c) => {
+      const job = { definition: c.req.valid('json'), written: await c.req.json<object>() };
+      const { name } = job.definition;
+      noted(c, await saver.apply([job], { ...savingOf(c), ifVersions: { [name]: 0 } }));
+      return c.json(await jobs.get(c.var.project, name), 201);
+    })
+    .openapi(put, async (c) => {
+      const job = { definition: c.req.valid('json'), written: await c.req.json<object>() };
+      if (job.definition.name !== c.req.param('name')) throw invalid('name: It must be the one in the path.');
+      noted(c, await saver.apply([job], savingOf(c)));
+      return c.json(await jobs.get(c.var.project, job.definition.name), 200);
+    })
+    .openapi(remove, async (c) => {
+      const job = await jobs.get(c.var.project, c.req.param('name'));
+      await saver.delete(job.project, job.name);
+      return c.json(job, 200);
+    })
     .openapi(apply, async (c) => {
-      const { jobs: definitions, dryRun } = c.req.valid('json');
+      const { jobs: definitions, dryRun, ifVersions } = c.req.valid('json');
       const { jobs: written } = await c.req.json<{ jobs: object[] }>();
       const submitted = definitions.map((definition, index) => ({
         definition,
         written: written[index] ?? {},
       }));
-      const applied = await jobs.apply(c.var.project, submitted, c.var.caller, dryRun);
-      c.var.trail.note({
-        details: { dryRun, jobs: applied.jobs.filter(({ change }) => change !== 'unchanged') },
-      });
-      return c.json(applied, 200);
+      return c.json(noted(c, await saver.apply(submitted, { ...savingOf(c), dryRun, ifVersions })), 200);
     })
-    .openapi(remove, async (c) => c.json(await jobs.delete(c.var.project, c.req.param('name')), 200));
+    .openapi(exportAll, async (c) => c.json(await jobs.export(c.var.project), 200))
+    .openapi(listVersions, async (c) =>
+      c.json(await jobs.versions(c.var.project, c.req.param('name'), c.req.valid('query')), 200),
+    )
+    .openapi(showVersion, async (c) => {
+      const { name, version } = c.req.valid('param');
+      return c.json(await jobs.version(c.var.project, name, version), 200);
+    })
+    .openapi(diff, async (c) =>
+      c.json(await jobs.diff(c.var.project, c.req.param('name'), c.req.valid('query')), 200),
+    )
+    .openapi(revert, async (c) => {
+      const { name, version } = c.req.valid('param');
+      return c.json(noted(c, await saver.revert(name, version, savingOf(c))), 200);
+    })
+    .openapi(listScripts, async (c) => c.json(await jobs.scripts(c.var.project, c.req.valid('query')), 200));
 }

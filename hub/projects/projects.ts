@@ -1,4 +1,4 @@
-import type { Page } from '../../shared/api/fields.ts';
+import type { Page, PageQuery } from '../../shared/api/fields.ts';
 import type { Member, Project } from '../../shared/api/identity.ts';
 import { DEFAULT_PROJECT, type Role } from '../../shared/rights.ts';
 import { plural } from '../../shared/units.ts';
@@ -7,9 +7,8 @@ import type { Db, ProjectRow } from '../db/schema.ts';
 import { isoTime, toPage } from '../http/paging.ts';
 import { type Caller, inProjects, roleIn } from '../identity/caller.ts';
 import { requireUser } from '../identity/users.ts';
+import { deleteUnusedFiles } from '../jobs/job-files.ts';
 import type { Retention } from '../runs/retention.ts';
-
-type PageQuery = { limit: number; cursor?: string | undefined };
 
 /** Projects, and who has which role in them. */
 export class Projects {
@@ -65,6 +64,7 @@ export class Projects {
       if ((await runsOf(tx)).length > 0) throw inUse('has just started a run.');
       const row = await tx.deleteFrom('projects').where('name', '=', name).returningAll().executeTakeFirst();
       if (!row) throw notFound(`There is no project "${name}".`);
+      await deleteUnusedFiles(tx);
       await tx
         .deleteFrom('secrets')
         .where((eb) => eb.and({ scope: 'project', ownerId: name }))

@@ -1,5 +1,9 @@
+import type { Updateable } from 'kysely';
 import { describeCounts, isFinal } from '../../shared/statuses.ts';
-import type { Db, RunRow } from '../db/schema.ts';
+import type { Db, RunRow, Tables } from '../db/schema.ts';
+import type { Events } from './events.ts';
+import { requireRun } from './history.ts';
+import { type Contender, judgeOverlap, nextInLine } from './overlap.ts';
 import {
   countByStatus,
   selectLastEnding,
@@ -12,28 +16,50 @@ import { type Counts, countAll, nextStep, noCounts, runStatus } from './rollout.
 import type { Turn } from './turn.ts';
 
 /** Takes a rollout's next step, and brings the run's status in line with its tasks. */
-export async function advanceRun(turn: Turn, runId: string): Promise<void> {
+export async function advanceRun(turn: Turn, runId: string, events: Events): Promise<void> {
   const { tx, now } = turn;
   const [run] = await selectRollout(tx, { id: runId });
   if (!run) return;
+  if (run.kind === 'workflow') return events.workflowChanged.emit(turn, await requireRun(tx, runId));
   const { counts, held } = await countTasks(tx, runId);
-  const step = nextStep({ ...run, counts, held, isCancelled: run.cancelRequestedAt !== null });
+  const isCancelled = run.cancelRequestedAt !== null;
+  const step = nextStep({ ...run, counts, held, isCancelled });
 
-  // Ending tasks puts the run on the turn's list again, and that visit records its status.
-  if ('endQueued' in step) return turn.endTasks(await selectQueued(tx, { runId }), step.endQueued);
-  if (step.admit > 0) {
+  if ('endQueued' in step) {
+    // A spent failure budget starts no new server. One that has been started keeps its retries.
+    const doomed = (await selectQueued(tx, { runId })).filter(({ attempt }) => isCancelled || attempt === 1);
+    // Ending tasks puts the run on the turn's list again, and that visit records its status.
+    if (doomed.length > 0) return turn.endTasks(doomed, step.endQueued);
+  } else if (step.admit > 0) {
+    const judge = run.overlap === 'queue' ? await judgeOverlap(tx, run) : undefined;
     const next = await selectNextHeld(tx, { runId, count: step.admit });
-    await turn.updateTasks(next, { admittedAt: now });
+    const free = next.filter(({ serverId }) => !judge || judge(serverId).action === 'go');
+    await turn.updateTasks(free, { admittedAt: now, reason: null });
   }
-  const status = runStatus(counts);
-  await turn.touch(runId);
-  const change = {
+  const ofTasks = runStatus(counts);
+  // It is waiting for a retry.
+  const status = ofTasks === 'queued' && run.retry !== null && run.startedAt !== null ? 'running' : ofTasks;
+  await recordStatus(turn, run, {
     status,
     counts: JSON.stringify(counts),
     startedAt: run.startedAt ?? (counts.running > 0 ? now : null),
     ...(isFinal(status) ? await ending(tx, runId, counts) : { reason: null, finishedAt: null }),
-  };
-  await updateRun(tx, { id: runId, change });
+  });
+}
+
+/** Writes a run's state, and wakes what depends on it: its workflow, the run behind it, those who hear of its end. */
+export async function recordStatus(
+  turn: Turn,
+  run: Contender & Pick<RunRow, 'status' | 'parentId'>,
+  change: Updateable<Tables['runs']> & Pick<RunRow, 'status'>,
+): Promise<void> {
+  await turn.touch(run.id);
+  await updateRun(turn.tx, { id: run.id, change });
+  const behind = await nextInLine(turn.tx, run);
+  if (behind) turn.runsToAdvance.add(behind);
+  if (change.status === run.status) return;
+  if (run.parentId !== null) turn.runsToAdvance.add(run.parentId);
+  if (isFinal(change.status) && (run.job !== null || run.parentId !== null)) turn.endedRuns.add(run.id);
 }
 
 async function countTasks(tx: Db, runId: string): Promise<{ counts: Counts; held: number }> {

@@ -1,24 +1,21 @@
 import { createHash } from 'node:crypto';
 import type { RunPlan, RunRequest } from '../../shared/api/runs.ts';
 import { canonicalJson } from '../../shared/canonical-json.ts';
-import { splitCap } from '../../shared/limits.ts';
 import { isFinal } from '../../shared/statuses.ts';
 import { ApiError, forbidden } from '../api-error.ts';
 import type { Trail } from '../audit/audit-log.ts';
 import { flag } from '../db/columns.ts';
-import { newId } from '../db/ids.ts';
-import { inGroups } from '../db/in-groups.ts';
 import type { Db, RunRow } from '../db/schema.ts';
+import type { SecretBox } from '../db/secret-box.ts';
 import type { Presence } from '../fleet/presence.ts';
 import { type Caller, can } from '../identity/caller.ts';
 import type { Engine } from './engine.ts';
 import { requireRun } from './history.ts';
-import type { JobSource, Order, SecretSupply } from './ports.ts';
-import { insertRunRow, insertTasks } from './queries.ts';
-import { noCounts } from './rollout.ts';
-import { copySnapshot, type Snapshot, secretsWantedBy, specOf, takeSnapshot } from './snapshot.ts';
+import { passwordsOf } from './passwords.ts';
+import type { JobSource, Order } from './ports.ts';
+import { copySnapshot, planOf } from './snapshot.ts';
+import type { Cause, Draft, Starter } from './starter.ts';
 import { chooseTargets, type Target } from './targets.ts';
-import type { Turn } from './turn.ts';
 
 export interface Origin {
   caller: Caller;
@@ -33,18 +30,13 @@ export interface Created {
   isNew: boolean;
 }
 
-/** A run that has passed every check, and has not been written yet. */
-interface Draft {
-  run: Snapshot & Pick<RunRow, 'project' | 'userId' | 'isAdHoc' | 'byHubAdmin' | 'rerunOf'>;
-  targets: Target[];
-}
-
 export interface CommandParts {
   db: Db;
+  box: SecretBox;
   presence: Presence;
   engine: Engine;
+  starter: Starter;
   jobs: JobSource;
-  supply: SecretSupply;
 }
 
 /** What people ask of runs: plan, start, start again, cancel. */
@@ -52,23 +44,24 @@ export class RunCommands {
   constructor(private readonly parts: CommandParts) {}
 
   async plan(request: RunRequest, origin: Origin): Promise<RunPlan> {
-    const { run, targets } = await this.draft(this.parts.db, request, origin);
-    const listed = targets.map(({ name, isOnline, draining }) => ({
-      server: name,
-      status: isOnline ? ('online' as const) : ('offline' as const),
-      draining,
-    }));
-    return {
-      dryRun: true,
-      command: run.command,
-      batch: run.batch,
-      maxFailures: run.maxFailures,
-      targets: listed,
-    };
+    const { db, presence } = this.parts;
+    const order = await this.orderFor(db, request, origin);
+    const { run, targets } = await this.draft(db, order, request, origin);
+    const steps: RunPlan['steps'] = order.workflow && [];
+    for (const { target, ...step } of order.workflow?.steps ?? []) {
+      const byHubAdmin = run.byHubAdmin === 1 && !!target?.byHubAdmin;
+      const choice = target && { ...target, project: run.project, byHubAdmin };
+      steps?.push({ ...step, targets: choice ? listed(await chooseTargets(db, presence, choice)) : [] });
+    }
+    const { command, batch, maxFailures } = run;
+    const params = order.params ?? {};
+    return { dryRun: true, command, batch, maxFailures, params, targets: listed(targets), steps };
   }
 
   create(request: RunRequest, origin: Origin): Promise<Created> {
-    return this.createOnce(origin, request, (tx) => this.draft(tx, request, origin));
+    return this.createOnce(origin, request, async (tx) =>
+      this.draft(tx, await this.orderFor(tx, request, origin), request, origin),
+    );
   }
 
   /** On the same servers, whatever the selector matches now. Only a run on the least loaded one chooses afresh. */
@@ -82,138 +75,134 @@ export class RunCommands {
           `The job ${first.job} has been changed or deleted since, so repeating this run takes a maintainer.`,
         );
       }
-      const tasks = await tx
-        .selectFrom('tasks')
-        .select(['serverId', 'status'])
-        .where('runId', '=', id)
-        .execute();
-      const wanted = tasks.filter((task) => !failedOnly || task.status !== 'completed');
       if (!isFinal(first.status))
         throw new ApiError(409, 'RUN_ACTIVE', `Run ${id} has not ended. Wait for it, or cancel it.`);
-      if (wanted.length === 0)
-        throw new ApiError(409, 'NOTHING_TO_RERUN', `Run ${id} completed on every server.`);
+      if (first.command === '')
+        throw nothingToRerun(`Run ${id} never got as far as having something to run. Start its job instead.`);
 
       const byHubAdmin = caller.isAdmin && first.byHubAdmin === 1;
-      const serverIds = first.one ? undefined : new Set(wanted.map(({ serverId }) => serverId));
-      const choice = {
-        project,
-        byHubAdmin,
-        on: first.selector ?? undefined,
-        one: first.one === 1,
-        serverIds,
-      };
-      const targets = await chooseTargets(tx, this.parts.presence, choice);
-      const origins = {
-        project,
-        userId: caller.userId ?? null,
+      const isWorkflow = first.kind === 'workflow';
+      if (isWorkflow && failedOnly && first.reason === null)
+        throw nothingToRerun(`Every step of ${id} completed.`);
+      const targets = isWorkflow ? [] : await this.sameTargets(tx, first, failedOnly, byHubAdmin);
+      const run = {
+        ...copySnapshot(first, targets.length),
+        ...causeOf(origin),
+        // What ran without a user's own secrets, such as a step's script, is not given any now.
+        ...(first.userId === null && { userId: null }),
         isAdHoc: first.isAdHoc,
         byHubAdmin: flag(byHubAdmin),
         rerunOf: id,
       };
-      return this.withSecretsChecked(tx, {
-        run: { ...copySnapshot(first, targets.length), ...origins },
-        targets,
-      });
+      // A run that found no server has no window to copy.
+      if (!isWorkflow) run.batch ||= run.overlapPerServer ? targets.length : 1;
+      else run.plan = JSON.stringify({ ...planOf(first), resumes: failedOnly ? id : undefined });
+      return this.parts.starter.checked(tx, { run, passwords: passwordsOf(this.parts.box, first), targets });
     });
   }
 
-  /** A task on a disconnected server is stopped when the server returns. Cancelling twice, or late, does no harm. */
   cancel(id: string, origin: Origin): Promise<void> {
-    const { ledger, dispatcher } = this.parts.engine;
-    return ledger.commit(async (turn) => {
+    const { engine } = this.parts;
+    return engine.ledger.commit(async (turn) => {
       const { run } = await this.requireControl(turn.tx, id, origin);
-      const awaited = await turn.tx
-        .selectFrom('tasks')
-        .select(['id', 'runId', 'serverId'])
-        .where((eb) => eb.and({ runId: id, awaited: 1 }))
-        .execute();
-      if (isFinal(run.status) && awaited.length === 0) return;
-      const cancelRequestedAt = run.cancelRequestedAt ?? turn.now;
-      await turn.tx.updateTable('runs').set({ cancelRequestedAt }).where('id', '=', id).execute();
-      await origin.trail.write(turn.tx, 'ok');
-      turn.runsToAdvance.add(id);
-      turn.afterCommit(() => {
-        for (const task of awaited) dispatcher.cancel(task);
-      });
+      if (await engine.cancel(turn, run)) await origin.trail.write(turn.tx, 'ok');
     });
   }
 
-  private async draft(tx: Db, request: RunRequest, { caller, project }: Origin): Promise<Draft> {
-    const { job, params, command = '', on, ...options } = request;
-    const saved =
-      job === undefined ? undefined : await this.parts.jobs.orderFor(tx, project, job, params, caller);
-    const order: Order = saved ? { ...saved, on: on ?? saved.on } : { ...options, command, on };
-    const byHubAdmin = caller.isAdmin && (order.job?.byHubAdmin ?? true);
-    const targets = await chooseTargets(tx, this.parts.presence, {
-      project,
+  private async orderFor(tx: Db, request: RunRequest, { caller, project }: Origin): Promise<Order> {
+    const { job, params, rehearse, command = '', ...options } = request;
+    if (job === undefined) return { ...options, command };
+    return this.parts.jobs.orderFor(tx, project, { job, params, rehearse, on: options.on }, caller);
+  }
+
+  private draft(tx: Db, order: Order, { on }: RunRequest, origin: Origin): Promise<Draft> {
+    const isAdHoc = flag(!order.job || on !== undefined);
+    return this.parts.starter.draft(tx, order, { ...causeOf(origin), isAdHoc });
+  }
+
+  private async sameTargets(
+    tx: Db,
+    first: RunRow,
+    failedOnly: boolean,
+    byHubAdmin: boolean,
+  ): Promise<Target[]> {
+    const tasks = await tx
+      .selectFrom('tasks')
+      .select(['serverId', 'status'])
+      .where((eb) => eb.and({ runId: first.id, isRetried: 0 }))
+      .execute();
+    const wanted = tasks.filter((task) => !failedOnly || task.status !== 'completed');
+    if (tasks.length > 0 && wanted.length === 0)
+      throw nothingToRerun(`Run ${first.id} completed on every server.`);
+    const choosesAfresh = first.one || tasks.length === 0;
+    return chooseTargets(tx, this.parts.presence, {
+      project: first.project,
       byHubAdmin,
-      on: order.on,
-      one: order.one,
-    });
-    const isAdHoc = flag(!saved || on !== undefined);
-    const origins = {
-      project,
-      userId: caller.userId ?? null,
-      isAdHoc,
-      byHubAdmin: flag(byHubAdmin),
-      rerunOf: null,
-    };
-    return this.withSecretsChecked(tx, {
-      run: { ...takeSnapshot(order, targets.length), ...origins },
-      targets,
+      on: first.selector ?? undefined,
+      one: first.one === 1,
+      serverIds: choosesAfresh ? undefined : new Set(wanted.map(({ serverId }) => serverId)),
     });
   }
 
-  private async withSecretsChecked(tx: Db, draft: Draft): Promise<Draft> {
-    await this.parts.supply.requireAll(tx, secretsWantedBy(draft.run), draft.targets);
-    return draft;
-  }
-
-  /** A job that narrows who may run it narrows who may repeat and cancel its runs. */
+  /** A job that narrows who may run it narrows who may repeat and cancel its runs, and their steps. */
   private async requireControl(
     tx: Db,
     id: string,
-    { caller }: Origin,
+    origin: Origin,
   ): Promise<{ run: RunRow; isOutdated: boolean }> {
     const run = await requireRun(tx, id);
+    const parent = tx
+      .selectFrom('runs')
+      .select('id')
+      .where('id', '=', run.parentId ?? '');
+    if (run.parentId !== null && (await parent.executeTakeFirst()))
+      await this.requireControl(tx, run.parentId, origin);
     if (run.job === null) return { run, isOutdated: false };
+    const versions = { ...planOf(run).versions, [run.job]: run.jobVersion ?? 0 };
     return {
       run,
-      isOutdated: run.jobVersion !== (await this.parts.jobs.requireRunner(tx, run.project, run.job, caller)),
+      isOutdated: !(await this.parts.jobs.requireRunner(tx, run.project, versions, origin.caller)),
     };
   }
 
-  private createOnce(origin: Origin, request: object, prepare: (tx: Db) => Promise<Draft>): Promise<Created> {
+  private createOnce(
+    origin: Origin,
+    request: Pick<RunRequest, 'params'> | { id: string; failedOnly: boolean; params?: undefined },
+    prepare: (tx: Db) => Promise<Draft>,
+  ): Promise<Created> {
     const { caller, project, trail, idempotencyKey } = origin;
-    const requestHash = idempotencyKey
-      ? createHash('sha256')
-          .update(canonicalJson({ ...request, project }))
-          .digest('hex')
-      : null;
+    // Without the passwords, which could be guessed from a hash.
+    const hashWithout = (passwords: object): string => {
+      const entries = Object.entries(request.params ?? {}).filter(
+        ([name]) => !Object.hasOwn(passwords, name),
+      );
+      const params = request.params && { params: Object.fromEntries(entries) };
+      return createHash('sha256')
+        .update(canonicalJson({ ...request, ...params, project }))
+        .digest('hex');
+    };
     return this.parts.engine.ledger.commit(async (turn) => {
       const earlier =
         idempotencyKey &&
         (await turn.tx
           .selectFrom('runs')
-          .select(['id', 'requestHash'])
+          .select(['id', 'requestHash', 'passwords'])
           .where((eb) => eb.and({ createdBy: caller.id, idempotencyKey }))
           .executeTakeFirst());
       if (earlier) {
-        if (earlier.requestHash === requestHash) return { id: earlier.id, isNew: false };
+        if (earlier.requestHash === hashWithout(passwordsOf(this.parts.box, earlier)))
+          return { id: earlier.id, isNew: false };
         const message = `This Idempotency-Key was used for a different request, which made run ${earlier.id}.`;
         throw new ApiError(422, 'IDEMPOTENCY_KEY_REUSED', message);
       }
-      const { run, targets } = await prepare(turn.tx);
-      const creator = {
-        createdBy: caller.id,
-        createdByName: caller.name,
-        idempotencyKey: idempotencyKey ?? null,
-        requestHash,
-      };
-      const id = await insertRun(turn, { ...run, ...creator }, targets);
+      const draft = await prepare(turn.tx);
+      const { run, targets, passwords } = draft;
+      if (idempotencyKey) Object.assign(run, { idempotencyKey, requestHash: hashWithout(passwords) });
+      const { id } = await this.parts.starter.start(turn, draft);
       const details = {
         servers: targets.length,
-        ...(run.rerunOf && { rerunOf: run.rerunOf, job: run.job ?? undefined }),
+        ...(run.job && { job: run.job, params: JSON.parse(run.params) }),
+        ...(run.rerunOf && { rerunOf: run.rerunOf }),
       };
       await trail.note({ target: id, details }).write(turn.tx, 'ok');
       return { id, isNew: true };
@@ -221,46 +210,25 @@ export class RunCommands {
   }
 }
 
-async function insertRun(
-  turn: Turn,
-  run: Draft['run'] & Pick<RunRow, 'createdBy' | 'createdByName' | 'idempotencyKey' | 'requestHash'>,
-  targets: Target[],
-): Promise<string> {
-  const id = newId();
-  const start = { status: 'queued', revision: 1 } as const;
-  await insertRunRow(turn.tx, {
-    ...run,
-    ...start,
-    id,
-    counts: JSON.stringify({ ...noCounts(), queued: targets.length }),
-    chunkCount: 0,
-    storedBytes: 0,
-    createdAt: turn.now,
-  });
-  const nothingYet = {
-    deliveries: 0,
-    awaited: 0,
-    receivedBytes: 0,
-    outputBytes: 0,
-    blobBytes: 0,
-    droppedBytes: 0,
-  } as const;
-  const { headBytes } = splitCap(specOf(run).maxOutputBytes);
-  const tasks = targets.map((server, position) => ({
-    ...start,
-    ...nothingYet,
-    id: `${id}-${position + 1}`,
-    runId: id,
-    position,
-    serverId: server.id,
-    serverName: server.name,
-    attempt: 1,
-    liveBytes: headBytes,
-    // The rollout's first step, which spares a pass over the new rows.
-    admittedAt: position < run.batch ? turn.now : null,
+function causeOf({ caller, project }: Origin): Cause {
+  return {
+    project,
+    triggeredBy: 'manual',
+    createdBy: caller.id,
+    createdByName: caller.name,
+    userId: caller.userId ?? null,
+    byHubAdmin: flag(caller.isAdmin),
+  };
+}
+
+function listed(targets: Target[]): RunPlan['targets'] {
+  return targets.map(({ name, isOnline, draining }) => ({
+    server: name,
+    status: isOnline ? 'online' : 'offline',
+    draining,
   }));
-  for (const group of inGroups(tasks)) await insertTasks(turn.tx, group);
-  turn.revisions.set(id, start.revision);
-  for (const server of targets.slice(0, run.batch)) turn.serversToFeed.add(server.id);
-  return id;
+}
+
+function nothingToRerun(message: string): ApiError {
+  return new ApiError(409, 'NOTHING_TO_RERUN', message);
 }

@@ -8,12 +8,17 @@ import type { TaskChange, Turn } from './turn.ts';
 /** Twice an agent's longest back-off: a restart of the hub must not make a server unreachable. */
 const RECONNECT_GRACE_MS = 30 * SECOND;
 
-type Patience = Pick<RunRow, 'createdAt' | 'offlineTimeoutMs'>;
+type Patience = Pick<RunRow, 'createdAt' | 'offlineTimeoutMs' | 'triggeredBy'> &
+  Pick<TaskRow, 'attempt' | 'admittedAt'>;
 
-/** When a run stops waiting for a server. The wait counts from the run's start, so offline targets share it. */
-export function offlineDeadline(run: Patience, offlineSince: number, hubStartedAt: number): number {
-  const deadline = Math.max(run.createdAt, offlineSince) + run.offlineTimeoutMs;
-  return run.createdAt < hubStartedAt ? Math.max(deadline, hubStartedAt + RECONNECT_GRACE_MS) : deadline;
+/** When a task stops waiting for its server. First attempts count from the run's start, and so share the wait. */
+export function offlineDeadline(task: Patience, offlineSince: number, hubStartedAt: number): number {
+  const dueAt = (task.attempt > 1 && task.admittedAt) || task.createdAt;
+  const deadline = Math.max(dueAt, offlineSince) + task.offlineTimeoutMs;
+  // A run that a schedule makes as the hub starts has not given the agents time to return either.
+  return dueAt < hubStartedAt || task.triggeredBy !== 'manual'
+    ? Math.max(deadline, hubStartedAt + RECONNECT_GRACE_MS)
+    : deadline;
 }
 
 export function unreachable({ offlineTimeoutMs }: Patience): Pick<TaskRow, 'status' | 'reason'> {
@@ -35,10 +40,17 @@ export function loadOpenTasks(db: Db, serverIds: string[]) {
       'serverId',
       'tasks.status',
       'admittedAt',
+      'attempt',
       'tasks.startedAt',
       'receivedBytes',
     ])
-    .select(['runs.createdAt', 'offlineTimeoutMs', 'cancelRequestedAt', 'servers.name as serverName'])
+    .select([
+      'runs.createdAt',
+      'offlineTimeoutMs',
+      'triggeredBy',
+      'cancelRequestedAt',
+      'servers.name as serverName',
+    ])
     .where(IS_OPEN)
     .where('serverId', 'in', serverIds)
     .execute();

@@ -1,18 +1,23 @@
 import { errorMessage } from '../../shared/errors.ts';
+import type { TaskSpec } from '../../shared/link/messages.ts';
+import type { Status } from '../../shared/statuses.ts';
 import { groupBy, inGroups } from '../db/in-groups.ts';
 import type { RunRow, TaskRow } from '../db/schema.ts';
+import type { SecretBox } from '../db/secret-box.ts';
 import type { AgentLink } from '../fleet/agent-link.ts';
 import type { Presence } from '../fleet/presence.ts';
 import type { TaskTokens } from '../identity/task-tokens.ts';
 import { pickNext } from './fair-queue.ts';
 import { requireRun } from './history.ts';
 import type { Work } from './ledger.ts';
+import { passwordsOf } from './passwords.ts';
 import type { SecretSupply } from './ports.ts';
 import { selectServerQueues } from './queries.ts';
-import { secretsWantedBy, specOf } from './snapshot.ts';
+import { secretsWantedBy } from './snapshot.ts';
+import { isUnderstood, taskSpec } from './task-spec.ts';
 import type { TaskChange, TaskRef, Turn } from './turn.ts';
 
-type Dispatch = TaskRef & Pick<TaskRow, 'deliveries'>;
+type Dispatch = TaskRef & Pick<TaskRow, 'deliveries' | 'attempt' | 'serverName'>;
 
 /** For a task that is known never to have reached its server. */
 export const BACK_TO_QUEUE = {
@@ -27,9 +32,8 @@ export interface DispatchParts {
   presence: Presence;
   supply: SecretSupply;
   taskTokens: TaskTokens;
+  box: SecretBox;
 }
-
-type Dispatched = Pick<RunRow, 'command' | 'options' | 'project' | 'userId' | 'job'>;
 
 /**
  * Hands queued tasks to their servers.
@@ -39,8 +43,8 @@ type Dispatched = Pick<RunRow, 'command' | 'options' | 'project' | 'userId' | 'j
  * gets nothing, and its task can be called unreachable and not merely lost.
  */
 export class Dispatcher {
-  /** The links whose tasks have been compared with the hub's. Only these are given work. */
-  private readonly reconciled = new WeakSet<AgentLink>();
+  /** The links whose tasks have been compared with the hub's, and their capabilities. Only these are given work. */
+  private readonly reconciled = new WeakMap<AgentLink, string[]>();
   /** Committed as running, and not sent yet. */
   private readonly unsent = new Map<string, Dispatch>();
 
@@ -49,16 +53,24 @@ export class Dispatcher {
     private readonly submit: (work: Work<void>, link: AgentLink) => void,
   ) {}
 
-  open(link: AgentLink): void {
-    this.reconciled.add(link);
+  open(link: AgentLink, capabilities: string[]): void {
+    this.reconciled.set(link, capabilities);
   }
 
   async feed(turn: Turn, serverIds: Iterable<string>): Promise<void> {
     for (const ids of inGroups(serverIds)) {
-      const byObstacle = groupBy(await selectServerQueues(turn.tx, ids), obstacleTo);
+      const byObstacle = groupBy(
+        await selectServerQueues(turn.tx, { serverIds: ids, now: turn.now }),
+        obstacleTo,
+      );
       for (const [obstacle, tasks] of byObstacle) {
-        if (obstacle)
-          await turn.endTasks(tasks, { status: 'skipped', reason: `It was not started: ${obstacle}.` });
+        if (!obstacle) continue;
+        // A retry that was merely skipped would hide the failure before it.
+        for (const [status, same] of groupBy(
+          tasks,
+          ({ attempt }): Status => (attempt > 1 ? 'failed' : 'skipped'),
+        ))
+          await turn.endTasks(same, { status, reason: `It was not started: ${obstacle}.` });
       }
       const starting: (Dispatch & { link: AgentLink })[] = [];
       for (const [serverId, tasks] of groupBy(byObstacle.get(undefined) ?? [], (task) => task.serverId)) {
@@ -99,12 +111,11 @@ export class Dispatcher {
     link: AgentLink,
     answered: Promise<boolean>,
     task: Dispatch,
-    run: Dispatched,
+    run: RunRow,
   ): Promise<void> {
-    const { supply, taskTokens } = this.parts;
     let change: TaskChange = BACK_TO_QUEUE;
     this.unsent.set(task.id, task);
-    const secrets = await supply.resolve(secretsWantedBy(run), task.serverId).catch((error) => {
+    const spec = await this.specFor(link, task, run).catch((error) => {
       change = {
         status: 'failed',
         awaited: 0,
@@ -113,12 +124,9 @@ export class Dispatcher {
       };
     });
     // Fetching a secret can take long enough for the first answer to go stale.
-    const isAlive = secrets && (await answered) && (secrets.length === 0 || (await link.probe()));
+    const isAlive = spec && (await answered) && (spec.secrets.length === 0 || (await link.probe()));
     const isWanted = this.unsent.get(task.id) === task && this.unsent.delete(task.id);
-    if (secrets && isAlive && isWanted) {
-      const spec = { ...specOf(run), project: run.project, secrets, token: taskTokens.issue(task.id) };
-      if (link.send({ type: 'task.start', taskId: task.id, spec })) return;
-    }
+    if (spec && isAlive && isWanted && link.send({ type: 'task.start', taskId: task.id, spec })) return;
     this.submit(async (turn) => {
       // It may have gone back to the queue, and out again on a newer link, in the meantime.
       const stillUnsent = await turn.tx
@@ -128,6 +136,18 @@ export class Dispatcher {
         .execute();
       await turn.updateTasks(stillUnsent, change);
     }, link);
+  }
+
+  private async specFor(link: AgentLink, task: Dispatch, run: RunRow): Promise<TaskSpec> {
+    const { supply, taskTokens, box } = this.parts;
+    const secrets = await supply.resolve(secretsWantedBy(run), task.serverId);
+    const spec = taskSpec(run, task, {
+      secrets,
+      passwords: passwordsOf(box, run),
+      token: taskTokens.issue(task.id),
+    });
+    if (isUnderstood(spec, this.reconciled.get(link) ?? [])) return spec;
+    throw new Error("the server's agent is too old for this job. Upgrade it with a new install line");
   }
 }
 

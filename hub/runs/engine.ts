@@ -1,17 +1,22 @@
 import type { Logger } from 'pino';
 import { errorMessage, isDiskFull } from '../../shared/errors.ts';
 import type { Hello } from '../../shared/link/messages.ts';
+import { isFinal } from '../../shared/statuses.ts';
 import { SECOND } from '../../shared/units.ts';
 import { DISK_FULL_MESSAGE } from '../api-error.ts';
-import type { Db } from '../db/schema.ts';
+import type { Db, RunRow } from '../db/schema.ts';
 import type { AgentLink } from '../fleet/agent-link.ts';
 import { advanceRun } from './advance.ts';
 import { enforceDeadlines, loadOpenTasks } from './deadlines.ts';
 import { Dispatcher, type DispatchParts } from './dispatcher.ts';
+import { createEvents } from './events.ts';
+import { requireRun } from './history.ts';
 import { Intake } from './intake.ts';
 import { Ledger, type Work } from './ledger.ts';
 import type { Blobs } from './output/blobs.ts';
+import { updateRun } from './queries.ts';
 import { reconcile } from './reconcile.ts';
+import { feedDueRetries, retryFailures } from './retries.ts';
 import { storeReports } from './store-reports.ts';
 import type { Turn } from './turn.ts';
 import { Watchers } from './watchers.ts';
@@ -28,6 +33,7 @@ export class Engine {
   readonly ledger: Ledger;
   readonly dispatcher: Dispatcher;
   readonly watchers = new Watchers();
+  readonly events = createEvents();
   private readonly intake: Intake;
   private readonly clock: NodeJS.Timeout;
 
@@ -43,9 +49,16 @@ export class Engine {
       onCommit: (turn) => this.watchers.notify(turn.revisions.keys()),
       onFailure,
     });
-    this.intake = new Intake((reports) => storeReports(reports, db, blobs, this.ledger), onFailure);
+    this.intake = new Intake(
+      (reports) => storeReports(reports, { db, blobs, ledger: this.ledger, events: this.events }),
+      onFailure,
+    );
 
-    const checkDeadlines: Work<void> = (turn) => enforceDeadlines(turn, presence, lostAfterMs);
+    const checkDeadlines: Work<void> = async (turn) => {
+      await enforceDeadlines(turn, presence, lostAfterMs);
+      await feedDueRetries(turn);
+      await this.events.tick.emit(turn);
+    };
     this.clock = setInterval(() => this.submit(checkDeadlines), SECOND);
     presence.on('report', (link, report) => this.intake.receive(link, report));
     presence.on('connected', (link, hello, since) => void this.onConnected(link, hello, since));
@@ -54,6 +67,25 @@ export class Engine {
       this.submit(async (turn) => turn.updateTasks(await loadOpenTasks(turn.tx, [serverId]), {})),
     );
     presence.on('changed', (serverId) => this.submit(async (turn) => void turn.serversToFeed.add(serverId)));
+  }
+
+  /**
+   * A task on a disconnected server is stopped when the server returns. Cancelling twice, or late, does no harm.
+   * False if there was nothing left to stop.
+   */
+  async cancel(turn: Turn, { id, status, cancelRequestedAt }: RunRow): Promise<boolean> {
+    const awaited = await turn.tx
+      .selectFrom('tasks')
+      .select(['id', 'runId', 'serverId'])
+      .where((eb) => eb.and({ runId: id, awaited: 1 }))
+      .execute();
+    if (isFinal(status) && awaited.length === 0) return false;
+    await updateRun(turn.tx, { id, change: { cancelRequestedAt: cancelRequestedAt ?? turn.now } });
+    turn.runsToAdvance.add(id);
+    turn.afterCommit(() => {
+      for (const task of awaited) this.dispatcher.cancel(task);
+    });
+    return true;
   }
 
   /** Call it after the links have been closed. */
@@ -75,7 +107,7 @@ export class Engine {
       if (!link.isOpen) return;
       const absence = { since, hubStartedAt: this.parts.presence.startedAt };
       await this.ledger.commit((turn) => reconcile(turn, link, hello, absence));
-      this.dispatcher.open(link);
+      this.dispatcher.open(link, hello.capabilities);
       await this.ledger.commit(async (turn) => void turn.serversToFeed.add(link.serverId));
     } catch {
       link.close('the hub could not record its tasks');
@@ -84,15 +116,22 @@ export class Engine {
 
   /** A result can let a rollout go on, that can start or skip tasks, and that changes runs again. */
   private async drawConsequences(turn: Turn): Promise<void> {
-    while (turn.runsToAdvance.size + turn.serversToFeed.size > 0) {
-      // Rollouts first, so that a task which is to be skipped or cancelled is never started.
-      for (const runId of turn.runsToAdvance) {
-        turn.runsToAdvance.delete(runId);
-        await advanceRun(turn, runId);
-      }
-      const serverIds = [...turn.serversToFeed];
-      turn.serversToFeed.clear();
-      await this.dispatcher.feed(turn, serverIds);
+    const { failedTasks, runsToAdvance, endedRuns, serversToFeed } = turn;
+    // In this order: a failure that is retried does not count, and a task that is to be skipped never starts.
+    for (;;) {
+      if (failedTasks.size > 0) {
+        await retryFailures(turn, takeAll(failedTasks));
+      } else if (runsToAdvance.size > 0) {
+        for (const runId of runsToAdvance) {
+          runsToAdvance.delete(runId);
+          await advanceRun(turn, runId, this.events);
+        }
+      } else if (endedRuns.size > 0) {
+        for (const id of takeAll(endedRuns))
+          await this.events.runEnded.emit(turn, await requireRun(turn.tx, id));
+      } else if (serversToFeed.size > 0) {
+        await this.dispatcher.feed(turn, takeAll(serversToFeed));
+      } else return;
     }
   }
 
@@ -104,4 +143,10 @@ export class Engine {
     if (this.watchers.trouble !== message) this.parts.log.error({ err: error }, cause);
     this.watchers.reportTrouble(message);
   }
+}
+
+function takeAll(set: Set<string>): string[] {
+  const all = [...set];
+  set.clear();
+  return all;
 }

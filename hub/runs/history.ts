@@ -8,8 +8,15 @@ import type { Presence } from '../fleet/presence.ts';
 import { toPage } from '../http/paging.ts';
 import { noSuchRun } from '../identity/authorize.ts';
 import { type Caller, inProjects } from '../identity/caller.ts';
-import { presentRun, presentTask } from './present.ts';
-import { selectRollout, selectRun, selectTaskOnServer, selectTasks, selectTasksOfRun } from './queries.ts';
+import { presentRun, presentStep, presentTask } from './present.ts';
+import {
+  selectRollout,
+  selectRun,
+  selectSteps,
+  selectTaskOnServer,
+  selectTasks,
+  selectTasksOfRun,
+} from './queries.ts';
 import type { Watchers } from './watchers.ts';
 
 export async function findRun(db: Db, id: string): Promise<RunRow | undefined> {
@@ -46,13 +53,15 @@ export class History {
   /** Newest first. */
   async list(
     caller: Caller,
-    { project, job, status, server, command, since, until, cursor, limit }: RunQuery,
+    { project, job, trigger, schedule, status, server, command, since, until, cursor, limit }: RunQuery,
   ): Promise<Page<RunSummary>> {
     let query = this.db
       .selectFrom('runs')
       .selectAll()
       .where(inProjects(caller, 'read:runs', project));
     if (job) query = query.where('job', '=', job);
+    if (trigger) query = query.where('triggeredBy', '=', trigger);
+    if (schedule) query = query.where('scheduleId', '=', schedule);
     if (status) query = query.where('status', 'in', status);
     if (since !== undefined) query = query.where('createdAt', '>=', since);
     if (until !== undefined) query = query.where('createdAt', '<', until);
@@ -79,7 +88,10 @@ export class History {
     return this.db.transaction().execute(async (tx) => {
       const run = await requireRun(tx, id);
       const tasks = await selectTasksOfRun(tx, { runId: id });
-      return { ...presentRun(run), tasks: tasks.map((task) => presentTask(task, this.presence)) };
+      const steps = run.kind === 'workflow' && {
+        steps: (await selectSteps(tx, { runId: id })).map(presentStep),
+      };
+      return { ...presentRun(run), tasks: tasks.map((task) => presentTask(task, this.presence)), ...steps };
     });
   }
 

@@ -1,11 +1,14 @@
 /** What runs need from the features that are built on them. */
-import type { RunOptions, RunRequest } from '../../shared/api/runs.ts';
+import type { JobDefinition, Retry } from '../../shared/api/job-definition.ts';
+import type { RunOptions, RunRequest, Step } from '../../shared/api/runs.ts';
 import type { TaskSpec } from '../../shared/link/messages.ts';
 import type { Db } from '../db/schema.ts';
 import type { Caller } from '../identity/caller.ts';
 
 export interface SecretsWanted {
   names: string[];
+  /** Given if they exist. */
+  optional: string[];
   project: string;
   /** Whose own secrets count. */
   userId: string | null;
@@ -18,22 +21,44 @@ export interface SecretSupply {
   resolve(wanted: SecretsWanted, serverId: string): Promise<TaskSpec['secrets']>;
 }
 
+export type Program = Pick<TaskSpec, 'language' | 'file' | 'python' | 'stdin' | 'maxArtifactBytes'>;
+
+/** What a run of a workflow keeps, so that it ends as it began, whatever is saved meanwhile. */
+export interface WorkflowPlan {
+  /** Of every job in it, at any depth. */
+  versions: Record<string, number>;
+  /** The run whose completed steps it keeps. */
+  resumes?: string | undefined;
+}
+
+export interface PlannedStep extends Pick<Step, 'name' | 'job' | 'needs'> {
+  /** Nothing for a step that is a workflow itself. */
+  target: (Pick<RunOptions, 'on' | 'one'> & { byHubAdmin: boolean }) | undefined;
+}
+
 /** What to run, whether it was typed or saved. */
 export interface Order extends RunOptions {
   command: string;
   shell?: string | undefined;
+  program?: Program;
+  params?: Record<string, string>;
+  passwords?: Record<string, string>;
+  optionalSecrets?: string[];
+  retry?: Retry | undefined;
+  overlap?: JobDefinition['overlap'];
+  isRehearsal?: boolean;
   job?: { name: string; version: number; byHubAdmin: boolean };
+  workflow?: { plan: WorkflowPlan; steps: PlannedStep[] };
 }
 
 export interface JobSource {
-  /** Throws unless the caller may run the job, with these parameters. */
+  /** Throws unless the caller may run the job in this way. */
   orderFor(
     tx: Db,
     project: string,
-    name: string,
-    params: RunRequest['params'],
+    request: Pick<RunRequest, 'params' | 'on' | 'rehearse'> & { job: string },
     caller: Caller,
   ): Promise<Order>;
-  /** Throws unless the caller may start or stop runs of the job. Returns its present version, unless it is deleted. */
-  requireRunner(tx: Db, project: string, name: string, caller: Caller): Promise<number | undefined>;
+  /** Throws unless the caller may start or stop runs of these jobs. True if each is still at that version. */
+  requireRunner(tx: Db, project: string, versions: Record<string, number>, caller: Caller): Promise<boolean>;
 }

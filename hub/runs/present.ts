@@ -1,6 +1,7 @@
-import type { RunSummary, Task } from '../../shared/api/runs.ts';
+import type { RunSummary, Step, Task } from '../../shared/api/runs.ts';
 import { isFinal } from '../../shared/statuses.ts';
 import { formatSize } from '../../shared/units.ts';
+import type { StepRow } from '../db/job-tables.ts';
 import type { RunRow, TaskRow } from '../db/schema.ts';
 import type { Presence } from '../fleet/presence.ts';
 import { isoTime } from '../http/paging.ts';
@@ -15,6 +16,13 @@ export function presentRun(run: RunRow): RunSummary {
     project: run.project,
     job: run.job,
     jobVersion: run.jobVersion,
+    kind: run.kind,
+    trigger: run.triggeredBy,
+    scheduleId: run.scheduleId,
+    scheduledFor: isoTime(run.slotAt),
+    parentId: run.parentId,
+    rehearsal: run.isRehearsal === 1,
+    params: JSON.parse(run.params),
     command: run.command,
     on: run.selector,
     one: run.one === 1,
@@ -47,6 +55,7 @@ export function presentTask(task: TaskRow, presence: Presence): Task {
     server: task.serverName,
     serverId: task.serverId,
     attempt: task.attempt,
+    retried: task.isRetried === 1,
     status: task.status,
     reason: task.reason ?? whyWaiting(task, disconnected),
     disconnected,
@@ -59,11 +68,16 @@ export function presentTask(task: TaskRow, presence: Presence): Task {
     peakMemoryBytes: task.peakMemoryBytes,
     outputBytes: task.outputBytes,
     droppedBytes: task.droppedBytes,
+    outputs: JSON.parse(task.outputs ?? '{}'),
   };
 }
 
+export function presentStep({ name, job, needs, onFailure, status, reason, childId }: StepRow): Step {
+  return { name, job, needs: JSON.parse(needs), onFailure, status, reason, runId: childId };
+}
+
 function whyWaiting(
-  { status, admittedAt, outputBytes, liveBytes }: TaskRow,
+  { status, attempt, admittedAt, outputBytes, liveBytes }: TaskRow,
   disconnected: boolean,
 ): string | null {
   if (status === 'running' && disconnected)
@@ -72,5 +86,6 @@ function whyWaiting(
     return `Output is past ${formatSize(liveBytes)}. Its end follows when the command ends.`;
   if (status !== 'queued') return null;
   if (admittedAt === null) return 'Waiting for its turn in the rollout.';
+  if (attempt > 1 && admittedAt > Date.now()) return `Attempt ${attempt} starts at ${isoTime(admittedAt)}.`;
   return disconnected ? 'Waiting for the server to come online.' : 'Waiting for a free place on the server.';
 }

@@ -12,7 +12,8 @@ export const selectRun = prepared((db, { id }: Id) => db.selectFrom('runs').sele
 export const selectRollout = prepared((db, { id }: Id) =>
   db
     .selectFrom('runs')
-    .select(['status', 'batch', 'maxFailures', 'cancelRequestedAt', 'startedAt'])
+    .select(['id', 'kind', 'status', 'batch', 'maxFailures', 'cancelRequestedAt', 'startedAt', 'retry'])
+    .select(['project', 'job', 'parentId', 'overlap', 'overlapPerServer'])
     .where('id', '=', id),
 );
 
@@ -62,7 +63,7 @@ export const selectAwaited = prepared((db, ids: string[]) =>
 );
 
 export const selectTasksOfRun = prepared((db, { runId }: OfRun) =>
-  db.selectFrom('tasks').selectAll().where('runId', '=', runId).orderBy('position'),
+  db.selectFrom('tasks').selectAll().where('runId', '=', runId).orderBy('position').orderBy('attempt'),
 );
 
 export const selectChangedTasks = prepared((db, { runId, after }: OfRun & { after: number }) =>
@@ -88,13 +89,14 @@ export const countByStatus = prepared((db, { runId }: OfRun) =>
       fn.count<number>('admittedAt').as('admitted'),
     ])
     .where('runId', '=', runId)
+    .where('isRetried', '=', 0)
     .groupBy('status'),
 );
 
 const queuedIn = (db: Db, runId: string) =>
   db
     .selectFrom('tasks')
-    .select(['id', 'runId', 'serverId'])
+    .select(['id', 'runId', 'serverId', 'attempt'])
     .where('runId', '=', runId)
     .where('status', '=', 'queued');
 
@@ -108,11 +110,12 @@ export const selectLastEnding = prepared((db, { runId }: OfRun) =>
   db
     .selectFrom('tasks')
     .select(({ fn }) => [fn.max('finishedAt').as('finishedAt'), fn.max('reason').as('reason')])
-    .where('runId', '=', runId),
+    .where('runId', '=', runId)
+    .where('isRetried', '=', 0),
 );
 
 /** The tasks that are running on these servers, or are next in line there. */
-export const selectServerQueues = prepared((db, serverIds: string[]) =>
+export const selectServerQueues = prepared((db, { serverIds, now }: { serverIds: string[]; now: number }) =>
   db
     .selectFrom('tasks')
     .innerJoin('servers', 'servers.id', 'tasks.serverId')
@@ -129,13 +132,22 @@ export const selectServerQueues = prepared((db, serverIds: string[]) =>
       'tasks.status',
       'admittedAt',
       'deliveries',
+      'attempt',
+      'serverName',
       'createdBy',
       'byHubAdmin',
     ])
     .select(['maxTasks', 'draining', 'adminsOnly', 'serverProjects.project as providedProject'])
     .where(IS_OPEN)
     .where('tasks.serverId', 'in', serverIds)
-    .where('admittedAt', 'is not', null),
+    .where('admittedAt', 'is not', null)
+    .where((eb) =>
+      eb.or([eb('attempt', '=', 1), eb('tasks.status', '!=', 'queued'), eb('admittedAt', '<=', now)]),
+    ),
+);
+
+export const selectSteps = prepared((db, { runId }: OfRun) =>
+  db.selectFrom('steps').selectAll().where('runId', '=', runId).orderBy('position'),
 );
 
 export const selectProviders = prepared((db, { project }: { project: string }) =>

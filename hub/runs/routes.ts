@@ -38,7 +38,7 @@ const create = route(
     method: 'post',
     path: '/runs',
     operationId: 'run.create',
-    audit: { byHandler: true, fields: ['command', 'job', 'params', 'on', 'user', 'secrets'] },
+    audit: { byHandler: true, fields: ['command', 'job', 'rehearse', 'on', 'user', 'secrets'] },
     summary: 'Run a command or a job',
     tags,
     request: { query: waitQuerySchema, headers: idempotency, body: jsonBody(runRequestSchema) },

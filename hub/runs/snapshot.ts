@@ -2,10 +2,11 @@ import { DEFAULTS } from '../../shared/limits.ts';
 import type { TaskSpec } from '../../shared/link/messages.ts';
 import { flag } from '../db/columns.ts';
 import type { RunRow } from '../db/schema.ts';
-import type { Order, SecretsWanted } from './ports.ts';
+import type { Order, SecretsWanted, WorkflowPlan } from './ports.ts';
 import { batchSize, resolveShare } from './rollout.ts';
 
 const KEPT = [
+  'kind',
   'command',
   'options',
   'selector',
@@ -15,16 +16,25 @@ const KEPT = [
   'offlineTimeoutMs',
   'job',
   'jobVersion',
+  'params',
+  'retry',
+  'overlap',
+  'overlapPerServer',
+  'isRehearsal',
+  'plan',
 ] as const;
 
 /** What a run keeps of what was asked, and a rerun copies. */
 export type Snapshot = Pick<RunRow, (typeof KEPT)[number]>;
 
 /** What an agent is given, with the names of the secrets in place of their values. */
-export type StoredSpec = Omit<TaskSpec, 'project' | 'token' | 'secrets'> & { secrets: string[] };
+export type StoredSpec = Omit<TaskSpec, 'project' | 'token' | 'secrets'> & {
+  secrets: string[];
+  optionalSecrets?: string[] | undefined;
+};
 
 export function takeSnapshot(order: Order, targets: number): Snapshot {
-  const { command, dir, user, shell, env = {}, tty = false, maxFailures } = order;
+  const { command, dir, user, shell, env = {}, tty = false, maxFailures, workflow } = order;
   const options: Omit<StoredSpec, 'command'> = {
     dir,
     user,
@@ -32,10 +42,13 @@ export function takeSnapshot(order: Order, targets: number): Snapshot {
     env,
     tty,
     secrets: [...new Set(order.secrets)],
+    optionalSecrets: order.optionalSecrets,
     timeoutMs: order.timeout,
     maxOutputBytes: order.maxOutput ?? DEFAULTS.maxOutputBytes,
+    ...order.program,
   };
   return {
+    kind: workflow ? 'workflow' : 'script',
     command,
     options: JSON.stringify(options),
     selector: order.on ?? null,
@@ -45,6 +58,13 @@ export function takeSnapshot(order: Order, targets: number): Snapshot {
     offlineTimeoutMs: order.offlineTimeout ?? DEFAULTS.offlineTimeoutMs,
     job: order.job?.name ?? null,
     jobVersion: order.job?.version ?? null,
+    params: JSON.stringify(order.params ?? {}),
+    retry: order.retry?.count ? JSON.stringify(order.retry) : null,
+    // A rehearsal changes nothing, so it need not keep out of anything's way.
+    overlap: order.isRehearsal ? 'allow' : (order.overlap ?? 'allow'),
+    overlapPerServer: flag(!workflow && !order.one && order.batch === undefined),
+    isRehearsal: flag(order.isRehearsal),
+    plan: workflow ? JSON.stringify(workflow.plan) : null,
   };
 }
 
@@ -57,9 +77,14 @@ export function specOf({ command, options }: Pick<RunRow, 'command' | 'options'>
   return { command, ...JSON.parse(options) };
 }
 
+export function planOf({ plan }: Pick<RunRow, 'plan'>): WorkflowPlan {
+  return plan === null ? { versions: {} } : JSON.parse(plan);
+}
+
 export function secretsWantedBy(
   run: Pick<RunRow, 'command' | 'options' | 'project' | 'userId' | 'job'>,
 ): SecretsWanted {
+  const { secrets: names, optionalSecrets: optional = [] } = specOf(run);
   // With a user's own, an operator could slip a job an unchecked value, and the job's author could read one.
-  return { names: specOf(run).secrets, project: run.project, userId: run.job === null ? run.userId : null };
+  return { names, optional, project: run.project, userId: run.job === null ? run.userId : null };
 }

@@ -3,6 +3,7 @@ import { KB, MB } from '../../shared/units.ts';
 import { groupBy, inGroups } from '../db/in-groups.ts';
 import type { ChunkRow, Db, TaskRow } from '../db/schema.ts';
 import type { AgentLink } from '../fleet/agent-link.ts';
+import type { Events } from './events.ts';
 import type { Ledger } from './ledger.ts';
 import type { Blobs } from './output/blobs.ts';
 import { type Frame, type Spliced, splice } from './output/splice.ts';
@@ -33,8 +34,15 @@ interface Accepted extends Reported {
   isInline: boolean;
 }
 
+export interface StoreParts {
+  db: Db;
+  blobs: Blobs;
+  ledger: Ledger;
+  events: Events;
+}
+
 /** Makes reports durable, and only then acknowledges them. The caller runs one batch at a time. */
-export async function storeReports(reports: Reported[], db: Db, blobs: Blobs, ledger: Ledger): Promise<void> {
+export async function storeReports(reports: Reported[], { db, blobs, ledger }: StoreParts): Promise<void> {
   const accepted = await accept(db, reports);
   const writes = await Promise.allSettled(
     accepted
@@ -163,6 +171,7 @@ function changeOf(
     reason: result.reason ?? null,
     exitCode: result.exitCode ?? null,
     signal: result.signal ?? null,
+    survivors: result.survivors ?? 0,
     durationMs: durationMs ?? null,
     cpuMs: result.cpuMs ?? null,
     peakMemoryBytes: result.peakMemoryBytes ?? null,

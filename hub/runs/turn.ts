@@ -6,6 +6,8 @@ import { nextRevision, updateTaskRows } from './queries.ts';
 export type TaskRef = Pick<TaskRow, 'id' | 'runId' | 'serverId'>;
 export type TaskChange = Updateable<Tables['tasks']>;
 
+const RETRIABLE: TaskChange['status'][] = ['failed', 'timeout', 'unreachable'];
+
 /** One transaction of the ledger, and what it has changed so far. */
 export class Turn {
   readonly now = Date.now();
@@ -13,6 +15,10 @@ export class Turn {
   readonly runsToAdvance = new Set<string>();
   /** Servers that may be able to start something. */
   readonly serversToFeed = new Set<string>();
+  /** Tasks that are known to be over, and to have failed. A `lost` one is not: it may have done its work. */
+  readonly failedTasks = new Set<string>();
+  /** Runs whose end is still to be announced. */
+  readonly endedRuns = new Set<string>();
   /** The new revision of each run that has changed. */
   readonly revisions = new Map<string, number>();
   readonly effects: (() => void)[] = [];
@@ -42,6 +48,7 @@ export class Turn {
       }
       if (change.status) this.runsToAdvance.add(runId);
     }
+    if (RETRIABLE.includes(change.status)) for (const { id } of tasks) this.failedTasks.add(id);
     const mayFreeOrFill = change.admittedAt !== undefined || (change.status && change.status !== 'running');
     if (mayFreeOrFill) for (const { serverId } of tasks) this.serversToFeed.add(serverId);
   }

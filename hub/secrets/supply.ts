@@ -33,11 +33,12 @@ export class Supply implements SecretSupply {
   }
 
   async resolve(wanted: SecretsWanted, serverId: string): Promise<TaskSpec['secrets']> {
-    if (wanted.names.length === 0) return [];
+    if (wanted.names.length + wanted.optional.length === 0) return [];
     const choose = await chooser(this.db, wanted, serverId);
+    const names = [...wanted.names, ...wanted.optional.filter((name) => choose(name, serverId))];
     let total = 0;
     const secrets = await Promise.all(
-      wanted.names.map(async (name) => {
+      names.map(async (name) => {
         const row = choose(name, serverId);
         if (!row) throw new Error(`the secret ${name} has been deleted`);
         const value = await this.valueOf(row).catch((error) => {
@@ -65,10 +66,13 @@ export class Supply implements SecretSupply {
 /** Without `onlyServer`, it can answer for any server. */
 async function chooser(
   db: Db,
-  { names, project, userId }: SecretsWanted,
+  { names, optional, project, userId }: SecretsWanted,
   onlyServer?: string,
 ): Promise<(name: string, serverId: string) => SecretRow | undefined> {
-  let query = db.selectFrom('secrets').selectAll().where('name', 'in', names);
+  let query = db
+    .selectFrom('secrets')
+    .selectAll()
+    .where('name', 'in', [...names, ...optional]);
   if (onlyServer) query = query.where('ownerId', 'in', ['', project, userId ?? '', onlyServer]);
   const rows = new Map((await query.execute()).map((row) => [contextOf('secrets', row), row]));
   return (name, serverId) => {

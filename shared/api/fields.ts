@@ -42,6 +42,8 @@ export const pageQuerySchema = z.strictObject({
   cursor: z.string().max(256).optional().describe('The `nextCursor` of the page before.'),
 });
 
+export type PageQuery = z.infer<typeof pageQuerySchema>;
+
 export interface Page<Item> {
   items: Item[];
   nextCursor: string | null;

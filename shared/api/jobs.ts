@@ -1,95 +1,65 @@
-import { RE2JS } from 're2js';
 import { z } from 'zod';
-import { errorMessage } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import { JOB_NAME } from '../names.ts';
-import {
-  oneLine,
-  pageQuerySchema,
-  processText,
-  projectNameSchema,
-  timeSchema,
-  variableNameSchema,
-} from './fields.ts';
-import { usernameSchema } from './identity.ts';
-import { parameterValueSchema, runOptions } from './runs.ts';
+import { pageQuerySchema, projectNameSchema, timeSchema } from './fields.ts';
+import { jobDefinitionSchema, LANGUAGES } from './job-definition.ts';
+import { statusSchema } from './runs.ts';
 
-/** RE2 takes time in proportion to the text, so no pattern can stall the hub. */
-const patternSchema = z
-  .string()
-  .max(1000)
-  .superRefine((pattern, context) => {
-    try {
-      RE2JS.compile(pattern);
-    } catch (error) {
-      context.addIssue({ code: 'custom', message: errorMessage(error) });
-    }
-  });
+const writtenSchema = z.record(z.string(), z.unknown()).describe('As it was saved: see `JobDefinition`.');
 
-const parameterSchema = z
-  .strictObject({
-    name: variableNameSchema,
-    type: z.enum(['text', 'number', 'boolean', 'select']).default('text'),
-    description: oneLine(500).optional(),
-    required: z.boolean().default(false),
-    default: parameterValueSchema.optional(),
-    options: z.array(parameterValueSchema).min(1).max(1000).optional().describe('For `select`.'),
-    validation: patternSchema
-      .optional()
-      .describe('A regular expression (RE2) that the whole value must match.'),
-  })
-  .refine(
-    ({ type, options }) => (type === 'select') === (options !== undefined),
-    'A select has options, and nothing else does.',
-  );
-
-export const jobDefinitionSchema = z
-  .strictObject({
-    name: z
-      .string()
-      .regex(JOB_NAME, "A job's name is up to 128 letters, digits, dots, dashes and underscores."),
-    description: z.string().max(2000).optional(),
-    kind: z.literal('script').default('script'),
-    language: z.enum(['bash', 'sh']).default('bash'),
-    script: processText(LIMITS.commandBytes)
-      .transform((text) => text.replace(/^\ufeff/, '').replaceAll('\r\n', '\n'))
-      .refine((text) => text.trim() !== '', 'It is empty.'),
-    ...runOptions,
-    params: z.array(parameterSchema).max(LIMITS.envCount).default([]),
-    runBy: z
-      .strictObject({
-        role: z.enum(['operator', 'maintainer', 'admin']).optional().describe('At least this role.'),
-        users: z.array(usernameSchema).max(1000).optional().describe('Only these, and their keys.'),
-      })
-      .optional()
-      .describe('Narrows who may run it. Hub admins always may.'),
-  })
-  .superRefine(({ params, secrets = [], env = {} }, context) => {
-    const names = [...params.map(({ name }) => name), ...secrets, ...Object.keys(env)];
-    const twice = names.find((name, index) => names.indexOf(name) < index);
-    if (twice)
-      context.addIssue({ code: 'custom', message: `${twice} is named twice among params, secrets and env.` });
-  })
-  .meta({ id: 'JobDefinition' });
-
-export const jobSchema = z
+export const jobVersionSchema = z
   .object({
     project: z.string(),
     name: z.string(),
     version: z.int(),
-    definition: z.record(z.string(), z.unknown()).describe('As it was saved: see `JobDefinition`.'),
+    definition: writtenSchema,
     updatedBy: z.string(),
     updatedAt: timeSchema,
   })
+  .meta({ id: 'JobVersion' });
+
+export const jobSchema = jobVersionSchema
+  .extend({
+    kind: z.enum(['script', 'workflow']),
+    category: z.string(),
+    tags: z.array(z.string()),
+    lastRunId: z.string().nullable(),
+    lastStatus: statusSchema.nullable(),
+    lastSuccessAt: timeSchema.nullable(),
+    lastFailureAt: timeSchema.nullable(),
+    consecutiveFailures: z.int(),
+    nextRunAt: timeSchema.nullable(),
+  })
   .meta({ id: 'Job' });
 
-export const jobQuerySchema = pageQuerySchema.extend({ project: projectNameSchema.optional() });
+export const projectQuerySchema = z.strictObject({ project: projectNameSchema.optional() });
+export const projectPageQuerySchema = pageQuerySchema.extend(projectQuerySchema.shape);
 
-export const applyRequestSchema = z
-  .strictObject({
+export const jobQuerySchema = projectPageQuerySchema.extend({
+  category: z.string().max(64).optional(),
+  tag: z.string().max(64).optional(),
+});
+
+export const versionNumberSchema = z.coerce
+  .number()
+  .int()
+  .min(1)
+  .max(2 ** 31 - 1);
+
+export const jobDiffSchema = z
+  .object({ name: z.string(), from: z.int(), to: z.int(), diff: z.string().describe('Unified, of YAML.') })
+  .meta({ id: 'JobDiff' });
+
+/** What `drover apply` reads and `drover export` writes. */
+export const jobFileSchema = z.strictObject({ jobs: z.array(jobDefinitionSchema).max(LIMITS.jobsPerApply) });
+
+export const applyRequestSchema = jobFileSchema
+  .extend({
     project: projectNameSchema.optional(),
-    jobs: z.array(jobDefinitionSchema).max(LIMITS.pageSize),
     dryRun: z.boolean().default(false),
+    ifVersions: z
+      .record(z.string(), z.int().min(0))
+      .optional()
+      .describe('Refuse unless these jobs are at these versions. 0 is a job that does not exist.'),
   })
   .meta({ id: 'ApplyRequest' });
 
@@ -97,13 +67,48 @@ export const appliedSchema = z
   .object({
     dryRun: z.boolean(),
     jobs: z.array(
-      z.object({ name: z.string(), change: z.enum(['created', 'updated', 'unchanged']), version: z.int() }),
+      z.object({
+        name: z.string(),
+        change: z.enum(['created', 'updated', 'unchanged']),
+        version: z.int(),
+        previousVersion: z.int().describe('0 if there is none.'),
+        diff: z.string().describe('Unified, of YAML.'),
+      }),
     ),
+    warnings: z.array(z.string()),
   })
   .meta({ id: 'Applied' });
 
-export type Parameter = z.infer<typeof parameterSchema>;
-export type JobDefinition = z.infer<typeof jobDefinitionSchema>;
+export const exportedSchema = z.object({ jobs: z.array(writtenSchema) }).meta({ id: 'Exported' });
+
+export const scriptFileSchema = z
+  .object({
+    path: z.string(),
+    language: z.enum(LANGUAGES),
+    size: z.int(),
+    modifiedAt: timeSchema,
+    state: z
+      .enum(['unregistered', 'registered', 'changed'])
+      .describe('`changed`: since a job that uses it was saved.'),
+    jobs: z.array(z.string()),
+  })
+  .meta({ id: 'ScriptFile' });
+
+export const webhookSchema = z
+  .object({
+    job: z.string(),
+    url: z.string(),
+    createdBy: z.string(),
+    createdAt: timeSchema,
+    secret: z.string().optional().describe('Only in the answer that makes it.'),
+  })
+  .meta({ id: 'Webhook' });
+
 export type JobQuery = z.infer<typeof jobQuerySchema>;
 export type Job = z.infer<typeof jobSchema>;
+export type JobVersion = z.infer<typeof jobVersionSchema>;
+export type JobDiff = z.infer<typeof jobDiffSchema>;
 export type Applied = z.infer<typeof appliedSchema>;
+export type Exported = z.infer<typeof exportedSchema>;
+export type ScriptFile = z.infer<typeof scriptFileSchema>;
+export type Webhook = z.infer<typeof webhookSchema>;

@@ -17,7 +17,14 @@ import {
   variableNameSchema,
 } from './fields.ts';
 
-const statusSchema = z.enum(STATUSES).meta({ id: 'Status' });
+export const statusSchema = z.enum(STATUSES).meta({ id: 'Status' });
+
+export const TRIGGERS = ['manual', 'schedule', 'webhook', 'workflow'] as const;
+export type Trigger = (typeof TRIGGERS)[number];
+
+export const shellSchema = z
+  .string()
+  .regex(/^[\w/][\w./+-]{0,255}$/, 'Give the name or path of a shell, without arguments.');
 
 /** A number of servers, or a percentage of the targets. Parses to `3` or `25%`. */
 function share(min: number) {
@@ -57,9 +64,11 @@ export const runOptions = {
   tty: z.boolean().optional(),
 };
 
-export const parameterValueSchema = z.union([processText(LIMITS.envValueBytes), z.number(), z.boolean()]);
+export const parameterValueSchema = z
+  .union([processText(LIMITS.envValueBytes), z.number(), z.boolean()])
+  .transform(String);
 
-const WITH_A_JOB = ['job', 'params', 'on', 'project', 'dryRun'];
+const WITH_A_JOB = ['job', 'params', 'on', 'project', 'dryRun', 'rehearse'];
 
 export const runRequestSchema = z
   .strictObject({
@@ -67,10 +76,7 @@ export const runRequestSchema = z
     command: processText(LIMITS.commandBytes)
       .refine((text) => text.trim() !== '', 'It is empty.')
       .optional(),
-    shell: z
-      .string()
-      .regex(/^[\w/][\w./+-]{0,255}$/, 'Give the name or path of a shell, without arguments.')
-      .optional(),
+    shell: shellSchema.optional(),
     ...runOptions,
     job: z
       .string()
@@ -79,6 +85,7 @@ export const runRequestSchema = z
       .describe('In place of `command` and its options. Only `on` can be overridden.'),
     params: z.record(z.string().max(128), parameterValueSchema).optional(),
     dryRun: z.boolean().optional().describe('Answer with the plan, and run nothing.'),
+    rehearse: z.boolean().optional().describe('Run a job that can rehearse, with DRY_RUN=true.'),
   })
   .superRefine((request, context) => {
     const refuse = (field: string, message: string): void =>
@@ -90,11 +97,17 @@ export const runRequestSchema = z
       if (extra) refuse(extra, 'It cannot be given with a job, whose definition decides.');
     } else if (request.command === undefined) refuse('command', 'It is required.');
     else if (request.params) refuse('params', 'Only a job has parameters.');
+    else if (request.rehearse) refuse('rehearse', 'Only a job can rehearse.');
   })
   .meta({ id: 'RunRequest' });
 
 export const rerunRequestSchema = z
-  .strictObject({ failedOnly: z.boolean().default(false).describe('Only where it did not complete.') })
+  .strictObject({
+    failedOnly: z
+      .boolean()
+      .default(false)
+      .describe('Only where it did not complete. A workflow resumes: it keeps the steps that completed.'),
+  })
   .meta({ id: 'RerunRequest' });
 
 export const taskSchema = z
@@ -104,6 +117,7 @@ export const taskSchema = z
     server: z.string(),
     serverId: z.string(),
     attempt: z.int(),
+    retried: z.boolean().describe('A later attempt has taken its place.'),
     status: statusSchema,
     reason: z.string().nullable().describe('Why it is waiting, or why it did not complete.'),
     disconnected: z.boolean().describe('It is queued or running, and its server is offline.'),
@@ -116,6 +130,7 @@ export const taskSchema = z
     peakMemoryBytes: z.int().nullable(),
     outputBytes: z.int(),
     droppedBytes: z.int().describe('Bytes that were not kept. Each gap is marked in the output.'),
+    outputs: z.record(z.string(), z.string()).describe('The values that it left for later steps.'),
     output: z
       .object({ stdout: z.string(), stderr: z.string(), truncated: z.boolean() })
       .optional()
@@ -131,6 +146,13 @@ export const runSummarySchema = z
     project: z.string(),
     job: z.string().nullable(),
     jobVersion: z.int().nullable(),
+    kind: z.enum(['script', 'workflow']),
+    trigger: z.enum(TRIGGERS),
+    scheduleId: z.string().nullable(),
+    scheduledFor: timeSchema.nullable(),
+    parentId: z.string().nullable().describe('The run of the workflow of which it is a step.'),
+    rehearsal: z.boolean(),
+    params: z.record(z.string(), z.string()).describe('Without passwords.'),
     command: z.string().describe('For a job, its script.'),
     on: z.string().nullable(),
     one: z.boolean(),
@@ -145,7 +167,9 @@ export const runSummarySchema = z
     env: z.record(z.string(), z.string()).describe("With a job's parameters."),
     secrets: z.array(z.string()),
     tty: z.boolean(),
-    counts: z.record(statusSchema, z.int()).describe('How many tasks have each status.'),
+    counts: z
+      .record(statusSchema, z.int())
+      .describe("How many servers' last attempts, or a workflow's steps, have each status."),
     rerunOf: z.string().nullable(),
     createdBy: z.string(),
     createdAt: timeSchema,
@@ -155,7 +179,28 @@ export const runSummarySchema = z
   })
   .meta({ id: 'RunSummary' });
 
-export const runSchema = runSummarySchema.extend({ tasks: z.array(taskSchema) }).meta({ id: 'Run' });
+const stepSchema = z
+  .object({
+    name: z.string(),
+    job: z.string().nullable(),
+    needs: z.array(z.string()),
+    onFailure: z.enum(['stop', 'continue']),
+    status: statusSchema,
+    reason: z.string().nullable(),
+    runId: z.string().nullable().describe('Its own run, once it has one.'),
+  })
+  .meta({ id: 'Step' });
+
+export const runSchema = runSummarySchema
+  .extend({
+    tasks: z.array(taskSchema).describe('Every attempt. A workflow has none of its own.'),
+    steps: z.array(stepSchema).optional().describe('Of a workflow.'),
+  })
+  .meta({ id: 'Run' });
+
+const plannedTargets = z
+  .array(z.object({ server: z.string(), status: z.enum(['online', 'offline']), draining: z.boolean() }))
+  .describe('In the order in which they would start.');
 
 export const runPlanSchema = z
   .object({
@@ -163,9 +208,17 @@ export const runPlanSchema = z
     command: z.string(),
     batch: z.int(),
     maxFailures: z.int().nullable(),
-    targets: z
-      .array(z.object({ server: z.string(), status: z.enum(['online', 'offline']), draining: z.boolean() }))
-      .describe('In the order in which they would start.'),
+    targets: plannedTargets,
+    params: z.record(z.string(), z.string()).describe('Without passwords.'),
+    steps: z
+      .array(
+        z.object({
+          ...stepSchema.pick({ name: true, job: true, needs: true }).shape,
+          targets: plannedTargets,
+        }),
+      )
+      .optional()
+      .describe('Of a workflow.'),
   })
   .meta({ id: 'RunPlan' });
 
@@ -178,6 +231,8 @@ export const runQuerySchema = pageQuerySchema.extend({
     .describe('One or more, joined by commas.'),
   project: projectNameSchema.optional(),
   job: z.string().max(128).optional(),
+  trigger: z.enum(TRIGGERS).optional(),
+  schedule: z.string().max(64).optional().describe("A schedule's id."),
   server: z.string().max(128).optional(),
   command: z.string().max(KB).optional().describe('Text that the command contains, in any letter case.'),
   since: instantSchema.optional(),
@@ -196,6 +251,7 @@ export type RunRequest = z.infer<typeof runRequestSchema>;
 export type RunRequestInput = z.input<typeof runRequestSchema>;
 export type RunQuery = z.infer<typeof runQuerySchema>;
 export type Task = z.infer<typeof taskSchema>;
+export type Step = z.infer<typeof stepSchema>;
 export type RunSummary = z.infer<typeof runSummarySchema>;
 export type Run = z.infer<typeof runSchema>;
 export type RunPlan = z.infer<typeof runPlanSchema>;

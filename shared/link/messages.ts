@@ -47,7 +47,17 @@ const taskSpecSchema = z.object({
   tty: z.boolean(),
   timeoutMs: z.optional(count),
   maxOutputBytes: count,
+  /** Without it, `command` is for the shell. With it, `command` is the text of the program. */
+  language: z.optional(z.enum(['python', 'node', 'executable'])),
+  /** The program is too large for this message, or is not text. `command` is then only its name. */
+  file: z.optional(z.object({ sha256: z.string().check(z.regex(/^[0-9a-f]{64}$/)), size: count })),
+  python: z.optional(z.object({ version: z.optional(z.string()), dependencies: z.array(z.string()) })),
+  stdin: z.optional(z.string()),
+  maxArtifactBytes: z.optional(count),
 });
+
+/** An agent without this capability would take any of the optional fields above for a plain shell command. */
+export const RUNS_PROGRAMS = 'programs';
 
 export const MAX_REASON_LENGTH = 2000;
 
@@ -62,6 +72,8 @@ export const taskResultSchema = z.object({
   /** The offset at which the output ends. */
   outputBytes: count,
   droppedBytes: count,
+  /** How many of its processes could not be killed. */
+  survivors: z.optional(count),
 });
 
 /** From the hub, through the agent, to a keeper. */
@@ -103,6 +115,8 @@ export const toHub = {
     tasks: z.array(taskId).check(z.maxLength(20_000)),
     /** What this agent can do beyond the first version of the protocol. */
     capabilities: z.array(shortText).check(z.maxLength(256)),
+    /** New at each boot of the server. */
+    bootId: z.optional(shortText),
     facts: factsSchema,
     metrics: metricsSchema,
   }),

@@ -14,6 +14,8 @@ import { fileURLToPath } from 'node:url';
 import { runningAgent } from '../../agent/lock.ts';
 import { isAlive, pidOf } from '../../agent/processes/identity.ts';
 import { type Call, HubClient } from '../../cli/client/hub-client.ts';
+import type { WrittenJob } from '../../shared/api/job-definition.ts';
+import type { Applied } from '../../shared/api/jobs.ts';
 import type { Run, RunRequestInput } from '../../shared/api/runs.ts';
 import type { NewJoinToken, Server } from '../../shared/api/servers.ts';
 import { isFinal } from '../../shared/statuses.ts';
@@ -157,6 +159,10 @@ export class Fleet {
 
   async untilStatus(name: string, status: Server['status']): Promise<void> {
     await until(async () => (await this.server(name)).status === status);
+  }
+
+  apply(...jobs: WrittenJob[]): Promise<Applied> {
+    return this.api('/apply', { method: 'POST', body: { jobs } });
   }
 
   /** Starts a run, and does not wait for it. */

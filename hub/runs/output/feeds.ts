@@ -6,8 +6,8 @@ import type { Presence } from '../../fleet/presence.ts';
 import { isoTime } from '../../http/paging.ts';
 import type { ServerEvent } from '../../http/streaming.ts';
 import { findRun } from '../history.ts';
-import { presentRun, presentTask } from '../present.ts';
-import { selectChangedTasks, selectTasks } from '../queries.ts';
+import { presentRun, presentStep, presentTask } from '../present.ts';
+import { selectChangedTasks, selectSteps, selectTasks } from '../queries.ts';
 import type { Watchers } from '../watchers.ts';
 import { OutputView, type Shown } from './output-view.ts';
 import type { StoredOutput, TaskOfChunk } from './stored-output.ts';
@@ -52,10 +52,10 @@ export class Feeds {
     });
   }
 
-  /** `taskId` narrows it to one task. A task's final status always follows its last byte. */
+  /** `server` narrows it to the attempts on one. A task's final status always follows its last byte. */
   ofRun(
     runId: string,
-    query: RunEventsQuery & { taskId?: string | undefined; lastEventId?: string | undefined },
+    query: RunEventsQuery & { lastEventId?: string | undefined },
     clientLeft: AbortSignal,
   ): Events {
     const { db, stored, presence } = this;
@@ -64,7 +64,7 @@ export class Feeds {
     const eventId = (): string => `${cursor.revision}-${cursor.chunk}-${cursor.record}`;
 
     async function* output(upTo: number): Events {
-      for await (const row of stored.ofRun(runId, { after: cursor.chunk, upTo }, query.taskId)) {
+      for await (const row of stored.ofRun(runId, { after: cursor.chunk, upTo }, query.server)) {
         const alreadySent = row.sequence === cursor.chunk + 1 ? cursor.record : 0;
         Object.assign(cursor, { chunk: row.sequence - 1, record: alreadySent });
         yield (await stored.recordsOf(row)).slice(alreadySent).map(({ data, ...place }) => {
@@ -76,16 +76,27 @@ export class Feeds {
     }
 
     return this.follow(runId, clientLeft, async function* () {
-      const [run, tasks] = await db.transaction().execute(async (tx) => {
+      const [run, tasks, steps] = await db.transaction().execute(async (tx) => {
         const changed = await selectChangedTasks(tx, { runId, after: cursor.revision });
-        return [await findRun(tx, runId), changed.filter(({ id }) => id === (query.taskId ?? id))] as const;
+        const run = await findRun(tx, runId);
+        const hasNewSteps = run?.kind === 'workflow' && run.revision > cursor.revision;
+        const steps = hasNewSteps ? await selectSteps(tx, { runId }) : [];
+        return [
+          run,
+          changed.filter(({ serverName }) => serverName === (query.server ?? serverName)),
+          steps,
+        ] as const;
       });
       if (!run) return true;
       if (query.output) yield* output(run.chunkCount);
       Object.assign(cursor, { revision: run.revision, chunk: run.chunkCount, record: 0 });
-      const data = tasks.sort((a, b) => a.position - b.position).map((task) => presentTask(task, presence));
+      const data = tasks
+        .sort((a, b) => a.position - b.position || a.attempt - b.attempt)
+        .map((task) => presentTask(task, presence));
       const events: ServerEvent[] = data.length > 0 ? [{ event: 'tasks', id: eventId(), data }] : [];
-      const taskIsOver = query.taskId !== undefined && tasks.some(({ status }) => isFinal(status));
+      if (steps.length > 0) events.push({ event: 'steps', id: eventId(), data: steps.map(presentStep) });
+      const taskIsOver =
+        query.server !== undefined && tasks.some(({ status, isRetried }) => isFinal(status) && !isRetried);
       const isComplete = !query.follow || isFinal(run.status) || taskIsOver;
       if (isComplete) events.push({ event: 'end', data: presentRun(run) });
       if (events.length > 0) yield events;

@@ -76,7 +76,9 @@ const followRun = route(
       query: runEventsQuerySchema,
       headers: lastEventId(/^\d{1,15}(-\d{1,15}){2}$/),
     },
-    responses: { 200: events('`output` and `tasks` events, then `end` with the run.') },
+    responses: {
+      200: events('`output` and `tasks` events, or `steps` for a workflow, then `end` with the run.'),
+    },
   },
 );
 
@@ -122,7 +124,7 @@ export function outputRoutes(db: Db, stored: StoredOutput, feeds: Feeds, watcher
       const query = c.req.valid('query');
       const { id } = await requireRun(db, c.req.param('id'));
       const task = query.server === undefined ? undefined : await requireTask(db, id, query.server);
-      const from = { taskId: task?.id, lastEventId: c.req.valid('header')['last-event-id'] };
+      const from = { server: task?.serverName, lastEventId: c.req.valid('header')['last-event-id'] };
       watchers.requireRoom();
       return eventStream(c, (clientLeft) => feeds.ofRun(id, { ...query, ...from }, clientLeft));
     });

@@ -34,7 +34,7 @@ const selectOfTask = prepared((db, { taskId, after, to }: { taskId: string; afte
 );
 
 const selectOfRun = prepared(
-  (db, range: { runId: string; after: number; upTo: number; taskId: string | undefined }) =>
+  (db, range: { runId: string; after: number; upTo: number; server: string | undefined }) =>
     db
       .selectFrom('outputChunks')
       .innerJoin('tasks', 'tasks.id', 'taskId')
@@ -43,7 +43,7 @@ const selectOfRun = prepared(
       .where('outputChunks.runId', '=', range.runId)
       .where('sequence', '>', range.after)
       .where('sequence', '<=', range.upTo)
-      .$if(range.taskId !== undefined, (query) => query.where('taskId', '=', range.taskId ?? ''))
+      .$if(range.server !== undefined, (query) => query.where('serverName', '=', range.server ?? ''))
       .orderBy('sequence')
       .limit(CHUNKS_PER_QUERY),
 );
@@ -70,15 +70,15 @@ export class StoredOutput {
     }
   }
 
-  /** The chunks of a run, or of one task in it, in the order in which they arrived. */
+  /** The chunks of a run, or of one server in it, in the order in which they arrived. */
   async *ofRun(
     runId: string,
     range: { after: number; upTo: number },
-    taskId: string | undefined,
+    server: string | undefined,
   ): AsyncGenerator<ChunkRow & TaskOfChunk> {
     let { after } = range;
     while (after < range.upTo) {
-      const chunks = await selectOfRun(this.db, { runId, after, upTo: range.upTo, taskId });
+      const chunks = await selectOfRun(this.db, { runId, after, upTo: range.upTo, server });
       yield* chunks;
       after = chunks[CHUNKS_PER_QUERY - 1]?.sequence ?? range.upTo;
     }

@@ -1,0 +1,70 @@
+import type { JobDefinition } from '../../shared/api/job-definition.ts';
+import type { RunRow, TaskRow } from '../db/schema.ts';
+import type { Turn } from './turn.ts';
+
+type Listener<Event> = (turn: Turn, event: Event) => Promise<void>;
+
+/**
+ * How news flows up from runs to the features that are built on them. A listener works inside the transaction
+ * that caused the event, so what it writes is never lost or doubled. If it throws, that change fails too.
+ */
+export class Topic<Event> {
+  private readonly listeners: Listener<Event>[] = [];
+
+  listen(listener: Listener<Event>): void {
+    this.listeners.push(listener);
+  }
+
+  async emit(turn: Turn, event: Event): Promise<void> {
+    for (const listener of this.listeners) await listener(turn, event);
+  }
+}
+
+export interface JobEnded {
+  run: RunRow;
+  /** The version that ran. */
+  definition: JobDefinition;
+  /** How many runs in a row had failed before this one. */
+  failuresBefore: number;
+}
+
+export interface SlotsMissed {
+  /** Of the record in `missedSlots`. */
+  id: string;
+  project: string;
+  definition: JobDefinition;
+  scheduleId: string;
+  firstAt: number;
+  lastAt: number;
+  count: number;
+  caughtUp: number;
+  /** A whole sentence. */
+  reason: string;
+  /** The skipped run, if an earlier run was in the way. */
+  runId?: string;
+}
+
+/** What a script asked to be sent to people. An agent may report one again, with the same `index`. */
+export interface Notice {
+  task: TaskRow;
+  index: number;
+  title: string | undefined;
+  message: string;
+}
+
+export type Events = ReturnType<typeof createEvents>;
+
+export function createEvents() {
+  return {
+    /** A run of a job, or a step, has a final status. It comes again if a late result corrects `lost`. */
+    runEnded: new Topic<RunRow>(),
+    /** The same, for a run of a saved job that is no rehearsal. */
+    jobEnded: new Topic<JobEnded>(),
+    /** A workflow was started or cancelled, or one of its steps has changed. */
+    workflowChanged: new Topic<RunRow>(),
+    slotsMissed: new Topic<SlotsMissed>(),
+    notice: new Topic<Notice>(),
+    /** Once a second. */
+    tick: new Topic<void>(),
+  };
+}

@@ -1,0 +1,159 @@
+import { splitCap } from '../../shared/limits.ts';
+import { ApiError } from '../api-error.ts';
+import { flag } from '../db/columns.ts';
+import { newId } from '../db/ids.ts';
+import { inGroups } from '../db/in-groups.ts';
+import type { Db, RunRow } from '../db/schema.ts';
+import type { SecretBox } from '../db/secret-box.ts';
+import type { Presence } from '../fleet/presence.ts';
+import { newTask } from './new-task.ts';
+import { judgeOverlap, WAITING } from './overlap.ts';
+import { sealPasswords } from './passwords.ts';
+import type { Order, SecretSupply } from './ports.ts';
+import { insertRunRow, insertTasks } from './queries.ts';
+import { noCounts } from './rollout.ts';
+import { type Snapshot, secretsWantedBy, specOf, takeSnapshot } from './snapshot.ts';
+import { chooseTargets, type Target } from './targets.ts';
+import type { Turn } from './turn.ts';
+
+/** Who or what starts a run. */
+export type Cause = Pick<RunRow, 'project' | 'triggeredBy' | 'createdBy' | 'createdByName' | 'byHubAdmin'> &
+  Partial<
+    Pick<
+      RunRow,
+      | 'userId'
+      | 'isAdHoc'
+      | 'rerunOf'
+      | 'scheduleId'
+      | 'slotAt'
+      | 'parentId'
+      | 'idempotencyKey'
+      | 'requestHash'
+    >
+  >;
+
+/** A run that has passed every check, and has not been written yet. */
+export interface Draft {
+  run: Snapshot & Cause;
+  passwords: Record<string, string>;
+  targets: Target[];
+}
+
+export interface Started {
+  id: string;
+  /** The servers that an earlier run kept it from. Empty for a workflow. */
+  skipped?: { servers: string[]; reason: string };
+}
+
+/** Makes runs, whoever asks. */
+export class Starter {
+  constructor(
+    private readonly presence: Presence,
+    private readonly supply: SecretSupply,
+    private readonly box: SecretBox,
+  ) {}
+
+  /** `onlyServer` narrows the order's targets to one. */
+  async draft(tx: Db, order: Order, cause: Cause, onlyServer?: string): Promise<Draft> {
+    const byHubAdmin = cause.byHubAdmin === 1 && (order.job?.byHubAdmin ?? true);
+    const serverIds = onlyServer === undefined ? undefined : new Set([onlyServer]);
+    const choice = { project: cause.project, byHubAdmin, on: order.on, one: order.one, serverIds };
+    const targets = order.workflow ? [] : await chooseTargets(tx, this.presence, choice);
+    const run = { ...takeSnapshot(order, targets.length), ...cause, byHubAdmin: flag(byHubAdmin) };
+    return this.checked(tx, { run, passwords: order.passwords ?? {}, targets });
+  }
+
+  async checked(tx: Db, draft: Draft): Promise<Draft> {
+    await this.supply.requireAll(tx, secretsWantedBy({ userId: null, ...draft.run }), draft.targets);
+    return draft;
+  }
+
+  /**
+   * For a run that nobody is there to be refused: what keeps it from starting becomes a failed run, which is
+   * seen and alerted like any other. `job` describes that run if there is not even an order.
+   */
+  async startOrFail(
+    turn: Turn,
+    cause: Cause,
+    {
+      job,
+      order,
+      onlyServer,
+    }: { job: Order['job']; order(): Promise<Order>; onlyServer?: string | undefined },
+  ): Promise<Started> {
+    let known: Order = { command: '', ...(job && { job }) };
+    let draft: Draft;
+    try {
+      known = await order();
+      draft = await this.draft(turn.tx, known, cause, onlyServer);
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      const run = { ...takeSnapshot(known, 0), ...cause };
+      const ending = { status: 'failed', reason: `It was not started. ${error.message}` } as const;
+      const id = newId();
+      await this.insertRun(turn, id, { run, passwords: known.passwords ?? {}, targets: [] }, ending);
+      return { id };
+    }
+    return this.start(turn, draft);
+  }
+
+  async start(turn: Turn, draft: Draft): Promise<Started> {
+    const { run, targets } = draft;
+    const id = newId();
+    const judge = await judgeOverlap(turn.tx, { ...run, id });
+    if (run.kind === 'workflow') {
+      const verdict = judge();
+      const ending =
+        verdict.action === 'skip' ? ({ status: 'skipped', reason: verdict.reason } as const) : undefined;
+      await this.insertRun(turn, id, draft, ending);
+      if (ending) return { id, skipped: { servers: [], reason: ending.reason } };
+      turn.runsToAdvance.add(id);
+      return { id };
+    }
+
+    await this.insertRun(turn, id, draft);
+    const { headBytes: liveBytes } = splitCap(specOf(run).maxOutputBytes);
+    let skipped: Started['skipped'];
+    const tasks = targets.map(({ id: serverId, name: serverName }, position) => {
+      const verdict = judge(serverId);
+      const task = newTask({ runId: id, position, serverId, serverName, attempt: 1, liveBytes });
+      if (verdict.action === 'skip') {
+        skipped ??= { servers: [], reason: verdict.reason };
+        skipped.servers.push(serverName);
+        return { ...task, status: 'skipped' as const, reason: verdict.reason, finishedAt: turn.now };
+      }
+      if (verdict.action === 'wait') return { ...task, reason: WAITING };
+      // The rollout's first step, which spares a pass over the new rows.
+      if (position >= run.batch) return task;
+      turn.serversToFeed.add(serverId);
+      return { ...task, admittedAt: turn.now };
+    });
+    for (const group of inGroups(tasks)) await insertTasks(turn.tx, group);
+    if (!skipped) return { id };
+    turn.runsToAdvance.add(id);
+    return { id, skipped };
+  }
+
+  private async insertRun(
+    turn: Turn,
+    id: string,
+    { run, passwords, targets }: Draft,
+    ending?: Pick<RunRow, 'status' | 'reason'>,
+  ): Promise<void> {
+    await insertRunRow(turn.tx, {
+      isAdHoc: 0,
+      ...run,
+      id,
+      status: 'queued',
+      revision: 1,
+      passwords: sealPasswords(this.box, id, passwords),
+      counts: JSON.stringify({ ...noCounts(), queued: targets.length }),
+      chunkCount: 0,
+      storedBytes: 0,
+      createdAt: turn.now,
+      ...(ending && { ...ending, finishedAt: turn.now }),
+    });
+    turn.revisions.set(id, 1);
+    if (ending) turn.endedRuns.add(id);
+  }
+}

@@ -1,0 +1,10 @@
+/** The build puts these files into the bundles, as text. */
+declare module '*.py' {
+  const text: string;
+  export default text;
+}
+
+declare module '*.sh' {
+  const text: string;
+  export default text;
+}
