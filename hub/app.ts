@@ -23,6 +23,8 @@ import { pageRoutes } from './identity/pages/routes.ts';
 import { ssoRoutes } from './identity/sso/routes.ts';
 import { userRoutes } from './identity/user-routes.ts';
 import { taskFileRoutes } from './jobs/file-routes.ts';
+import { webhookRoutes } from './jobs/webhook-routes.ts';
+import { scheduleRoutes } from './schedules/routes.ts';
 import { jobRoutes } from './jobs/routes.ts';
 import { projectRoutes } from './projects/routes.ts';
 import { artifactRoutes } from './runs/artifacts/routes.ts';
@@ -107,6 +109,8 @@ export function createApp(parts: AppParts) {
     .route('/api/v1', serverRoutes(parts.servers))
     .route('/api/v1', enrolmentRoutes(parts.enrolment, parts.installer, publicAddress))
     .route('/api/v1', jobRoutes(parts.jobs, parts.saver))
+    .route('/api/v1', scheduleRoutes(parts.schedules))
+    .route('/api/v1', webhookRoutes(parts.webhooks, parts.limits))
     .route('/api/v1', taskFileRoutes(db))
     .route('/api/v1', runRoutes(parts.commands, parts.history, parts.retention, parts.stored))
     .route('/api/v1', templateRoutes(parts))

@@ -92,6 +92,7 @@ export async function startHub(options: HubOptions): Promise<Hub> {
   });
 
   const localId = await prepared;
+  services.scheduler.start();
   const agent = localId && new LocalAgent(options.agentBundle, agentDir, log.child({ agent: 'local' }));
   const isLocalOnline = localId && (await services.presence.waitUntilOnline(localId, LOCAL_AGENT_WAIT_MS));
   // Neither is a reason not to start, on a full disk for one.
@@ -109,6 +110,7 @@ export async function startHub(options: HubOptions): Promise<Hub> {
     async stop() {
       log.info('hub stopping; running tasks carry on');
       clearInterval(renewals);
+      await services.scheduler.close();
       const closed = closeGently(server);
       services.watchers.close();
       if (agent) await agent.stop();

@@ -8,11 +8,8 @@ import { LinkDoor } from './fleet/link-door.ts';
 import { Presence } from './fleet/presence.ts';
 import { Servers } from './fleet/servers.ts';
 import { createIdentity, type IdentitySettings } from './identity/services.ts';
-import { Jobs } from './jobs/jobs.ts';
 import { savedJobs } from './jobs/orders.ts';
-import { keepRecords } from './jobs/records.ts';
-import { JobSaver } from './jobs/saver.ts';
-import { ScriptsFolder } from './jobs/scripts-folder.ts';
+import { createJobs, type JobSettings } from './jobs/services.ts';
 import { Projects } from './projects/projects.ts';
 import { RunCommands } from './runs/commands.ts';
 import { Engine } from './runs/engine.ts';
@@ -27,9 +24,8 @@ import { OutsideStores, type StoreSettings } from './secrets/outside-stores.ts';
 import { Secrets } from './secrets/secrets.ts';
 import { Supply } from './secrets/supply.ts';
 
-export interface ServiceSettings extends IdentitySettings {
+export interface ServiceSettings extends IdentitySettings, JobSettings {
   lostAfterMs: number;
-  scriptsDir: string;
   retention: RetentionPolicy;
   stores: StoreSettings;
 }
@@ -84,8 +80,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
   const { watchers, events, ledger } = engine;
   const starter = new Starter(presence, supply, box);
   const alerts = createAlerts({ db, blobs, box, events, presence, log, hubUrl: publicAddress.url });
-  const scripts = new ScriptsFolder(settings.scriptsDir);
-  const saver = new JobSaver(ledger, scripts, [keepRecords(events), alerts]);
+  const jobs = createJobs({ db, blobs, box, presence, engine, starter, alerts, log, hubUrl: publicAddress.url }, settings);
   const stored = new StoredOutput(db, blobs);
   const retention = new Retention(db, ledger, blobs, settings.retention);
   retention.start(log);
@@ -93,6 +88,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
   return {
     ...foundations,
     ...identity,
+    ...jobs,
     presence,
     enrolment,
     linkDoor,
@@ -101,8 +97,6 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     retention,
     ledger,
     alerts,
-    saver,
-    jobs: new Jobs(db, scripts),
     servers: new Servers(db, presence, agentSecrets),
     projects: new Projects(db, retention),
     secrets: new Secrets(db, box, stores),
@@ -112,6 +106,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     /** Stores what has been received, and lets the agents go. Their tasks carry on. */
     async close(): Promise<void> {
       linkDoor.close();
+      await jobs.scheduler.close();
       await presence.close();
       await retention.close();
       await engine.close();

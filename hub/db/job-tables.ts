@@ -83,8 +83,6 @@ interface StepsTable {
   status: Status;
   reason: string | null;
   childId: string | null;
-  /** What later steps can use of it. */
-  result: Json | null;
 }
 
 export interface JobTables {

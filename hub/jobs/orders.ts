@@ -55,7 +55,7 @@ export async function orderOf(tx: Db, row: JobVersionRow, wish: Wish): Promise<O
   if (!definition.steps) {
     return { ...scriptOrder(definition, given, wish.rehearse, await fileOf(tx, row)), ...common };
   }
-  const versions = wish.versions ?? (await presentVersions(tx, row.project, definition, {}));
+  const versions = wish.versions ?? (await versionsIn(tx, row));
   const steps = await planSteps(tx, row, common.on, versions, wish.rehearse);
   return {
     ...common,
@@ -106,7 +106,17 @@ export function scriptOrder(
   };
 }
 
-export function checkRunner(row: JobVersionRow, caller: Caller): void {
+/** Waits for an earlier run of the job, where it would have been skipped. */
+export function inLine(order: Order): Order {
+  return order.overlap === 'skip' ? { ...order, overlap: 'queue' } : order;
+}
+
+/** The job's own version, and the present one of every job in it. */
+export function versionsIn(tx: Db, row: JobVersionRow): Promise<Record<string, number>> {
+  return presentVersions(tx, row.project, definitionOf(row), { [row.name]: row.version });
+}
+
+function checkRunner(row: JobVersionRow, caller: Caller): void {
   const { runBy, name } = definitionOf(row);
   if (!runBy || caller.isAdmin) return;
   if (runBy.role && !isAtLeast(roleIn(caller, row.project), runBy.role)) {

@@ -41,7 +41,7 @@ export interface SlotsMissed {
   /** A whole sentence. */
   reason: string;
   /** The skipped run, if an earlier run was in the way. */
-  runId?: string;
+  runId?: string | undefined;
 }
 
 /** What a script asked to be sent to people. An agent may report one again, with the same `index`. */

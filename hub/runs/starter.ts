@@ -53,11 +53,9 @@ export class Starter {
     private readonly box: SecretBox,
   ) {}
 
-  /** `onlyServer` narrows the order's targets to one. */
-  async draft(tx: Db, order: Order, cause: Cause, onlyServer?: string): Promise<Draft> {
+  async draft(tx: Db, order: Order, cause: Cause): Promise<Draft> {
     const byHubAdmin = cause.byHubAdmin === 1 && (order.job?.byHubAdmin ?? true);
-    const serverIds = onlyServer === undefined ? undefined : new Set([onlyServer]);
-    const choice = { project: cause.project, byHubAdmin, on: order.on, one: order.one, serverIds };
+    const choice = { project: cause.project, byHubAdmin, on: order.on, one: order.one };
     const targets = order.workflow ? [] : await chooseTargets(tx, this.presence, choice);
     const run = { ...takeSnapshot(order, targets.length), ...cause, byHubAdmin: flag(byHubAdmin) };
     return this.checked(tx, { run, passwords: order.passwords ?? {}, targets });
@@ -75,17 +73,13 @@ export class Starter {
   async startOrFail(
     turn: Turn,
     cause: Cause,
-    {
-      job,
-      order,
-      onlyServer,
-    }: { job: Order['job']; order(): Promise<Order>; onlyServer?: string | undefined },
+    job: Order['job'], order: () => Promise<Order>,
   ): Promise<Started> {
     let known: Order = { command: '', ...(job && { job }) };
     let draft: Draft;
     try {
       known = await order();
-      draft = await this.draft(turn.tx, known, cause, onlyServer);
+      draft = await this.draft(turn.tx, known, cause);
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       const run = { ...takeSnapshot(known, 0), ...cause };

@@ -1,7 +1,6 @@
 import { LIMITS } from '../../shared/limits.ts';
 import { parseSelector } from '../../shared/selector.ts';
 import { ApiError, forbidden } from '../api-error.ts';
-import type { Flag } from '../db/columns.ts';
 import { loadWorkloads } from '../db/open-tasks.ts';
 import type { Db } from '../db/schema.ts';
 import type { Presence } from '../fleet/presence.ts';
@@ -31,7 +30,7 @@ const byName = new Intl.Collator('en', { numeric: true }).compare;
 
 /** The servers of a run, in the order of its rollout: by name, and the offline ones last, to give them time. */
 export async function chooseTargets(db: Db, presence: Presence, choice: Choice): Promise<Target[]> {
-  const rows = await selectProviders(db, { project: choice.project });
+  const rows = await providersOf(db, choice.project);
   const workloadOf = await loadWorkloads(db);
   const matches = matching(allowed(rows, choice), choice).map(({ id, name, draining, maxTasks }): Target => {
     const { running, queued } = workloadOf(id);
@@ -50,15 +49,32 @@ export async function chooseTargets(db: Db, presence: Presence, choice: Choice):
   return targets;
 }
 
+/** The names that a job's selector stands for just now. */
+export async function serversMatching(db: Db, project: string, on: string | undefined): Promise<string[]> {
+  const rows = await providersOf(db, project);
+  if (on === undefined) return rows.length === 1 ? rows.map(({ name }) => name) : [];
+  return rows.filter(parseSelector(on).matches).map(({ name }) => name);
+}
+
+type Provider = Omit<Awaited<ReturnType<typeof selectProviders>>[number], 'labels'> & { labels: Record<string, string> };
+
+/** Hundreds of schedules can fire in one transaction, in which the fleet does not change. */
+const providersByTransaction = new WeakMap<Db, Map<string, Provider[]>>();
+
+async function providersOf(db: Db, project: string): Promise<Provider[]> {
+  const known = providersByTransaction.get(db) ?? new Map<string, Provider[]>();
+  const providers =
+    known.get(project) ?? (await selectProviders(db, { project })).map((row) => ({ ...row, labels: JSON.parse(row.labels) }));
+  if (db.isTransaction) providersByTransaction.set(db, known.set(project, providers));
+  return providers;
+}
+
 /** A selector passes over a server for admins only. Asking for it by name is refused. */
-function allowed<Row extends { id: string; name: string; adminsOnly: Flag }>(
-  rows: Row[],
-  choice: Choice,
-): Row[] {
+function allowed(rows: Provider[], choice: Choice): Provider[] {
   if (choice.byHubAdmin) return rows;
   const open = rows.filter(({ adminsOnly }) => !adminsOnly);
   const names = choice.on === undefined ? [] : parseSelector(choice.on).names;
-  const isAsked = ({ id, name }: Row): boolean =>
+  const isAsked = ({ id, name }: Provider): boolean =>
     choice.serverIds?.has(id) ?? (open.length === 0 || names.includes(name));
   const closed = rows.find((row) => row.adminsOnly && isAsked(row));
   if (!closed) return open;
@@ -67,10 +83,7 @@ function allowed<Row extends { id: string; name: string; adminsOnly: Flag }>(
   );
 }
 
-function matching<Row extends { id: string; name: string; labels: string }>(
-  rows: Row[],
-  choice: Choice,
-): Row[] {
+function matching(rows: Provider[], choice: Choice): Provider[] {
   const { project, on, one, serverIds } = choice;
   if (serverIds) {
     const left = rows.filter(({ id }) => serverIds.has(id));
@@ -94,7 +107,7 @@ function matching<Row extends { id: string; name: string; labels: string }>(
     throw noMatch(
       `No server matches "${unknown}": none in ${project} has that name. List them with: drover servers`,
     );
-  const found = rows.filter(({ name, labels }) => selector.matches({ name, labels: JSON.parse(labels) }));
+  const found = rows.filter(selector.matches);
   if (found.length === 0) throw noMatch(`No server matches "${on}". See their labels with: drover servers`);
   return found;
 }

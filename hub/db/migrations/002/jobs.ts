@@ -36,7 +36,6 @@ export const JOBS = [
       status text not null,
       reason text,
       "childId" text,
-      result text,
       primary key ("runId", position)
     )`,
 
