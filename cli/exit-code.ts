@@ -1,15 +1,29 @@
 import { constants } from 'node:os';
-import type { Run } from '../shared/api/runs.ts';
+import type { Run, Task } from '../shared/api/runs.ts';
+import type { Status } from '../shared/statuses.ts';
 
 /** As with ssh: the command did not run, or its result is not known. */
 export const NO_RESULT = 255;
 export const TIMED_OUT = 124;
 export const INTERRUPTED = 130;
 
+const OF_A_WORKFLOW: Partial<Record<Status, number>> = {
+  completed: 0,
+  timeout: TIMED_OUT,
+  cancelled: INTERRUPTED,
+};
+
+/** One task for each server. */
+export function lastAttempts(tasks: Iterable<Task>): Task[] {
+  return [...tasks].filter(({ retried }) => !retried);
+}
+
 /** With one target, the command's own. With several, 0 only if every task completed. */
-export function exitCodeOf({ tasks }: Run): number {
+export function exitCodeOf(run: Run): number {
+  const tasks = lastAttempts(run.tasks);
   const [task] = tasks;
-  if (!task || tasks.length > 1) return tasks.every(({ status }) => status === 'completed') ? 0 : 1;
+  if (!task) return run.kind === 'workflow' ? (OF_A_WORKFLOW[run.status] ?? 1) : NO_RESULT;
+  if (tasks.length > 1) return tasks.every(({ status }) => status === 'completed') ? 0 : 1;
   if (task.status === 'completed') return 0;
   if (task.status === 'timeout') return TIMED_OUT;
   if (task.status === 'cancelled') return INTERRUPTED;

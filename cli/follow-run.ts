@@ -4,7 +4,8 @@ import { printable } from '../shared/output/clean.ts';
 import { isFinal } from '../shared/statuses.ts';
 import { type HubClient, path } from './client/hub-client.ts';
 import { runEvents } from './client/run-events.ts';
-import { exitCodeOf, INTERRUPTED } from './exit-code.ts';
+import { workflowEvents } from './client/workflow-events.ts';
+import { exitCodeOf, INTERRUPTED, lastAttempts } from './exit-code.ts';
 import { askAboutInterrupt } from './view/interrupt.ts';
 import { OutputPrinter } from './view/output-printer.ts';
 import { Progress } from './view/progress.ts';
@@ -23,12 +24,12 @@ export async function followRun(hub: HubClient, started: Run, flags: FollowFlags
   const follower = new Follower(hub, started, !flags.json);
   const run = await follower.untilEnd();
   process.exitCode = exitCodeOf(run);
-  const [task] = run.tasks;
+  const [task, another] = lastAttempts(run.tasks);
   if (flags.json) {
     show(flags, run, () => '');
-  } else if (run.tasks.length > 1) {
+  } else if (!task || another) {
     process.stderr.write(`\n${formatSummary(process.stderr, run, follower.outputs)}`);
-  } else if (task?.reason && !(task.status === 'failed' && task.exitCode)) {
+  } else if (task.reason && !(task.status === 'failed' && task.exitCode)) {
     process.stderr.write(`drover: ${task.server}: ${task.status}. ${printable(task.reason)}\n`);
   }
 }
@@ -50,11 +51,11 @@ class Follower {
     private readonly withOutput: boolean,
   ) {
     this.tasks = new Map(run.tasks.map((task) => [task.id, task]));
-    this.isWide = run.tasks.length > 1;
+    this.isWide = lastAttempts(run.tasks).length > 1;
     this.progress = new Progress(this.tasks);
     this.printer = new OutputPrinter({
-      clean: this.isWide,
-      names: this.isWide ? run.tasks.map(({ server }) => server) : undefined,
+      clean: this.isWide || run.kind === 'workflow',
+      names: this.isWide || run.kind === 'workflow' ? run.tasks.map(({ server }) => server) : undefined,
       gapsTo: 'stderr',
       beforeWrite: () => this.progress.clear(),
     });
@@ -80,7 +81,11 @@ class Follower {
   }
 
   private async consume(): Promise<Run> {
-    for await (const { event, data } of runEvents(this.hub, this.run.id, { output: this.withOutput })) {
+    const { hub, run } = this;
+    const query = { output: this.withOutput };
+    const events =
+      run.kind === 'workflow' ? workflowEvents(hub, run.id, query, run.id) : runEvents(hub, run.id, query);
+    for await (const { event, data } of events) {
       if (event === 'output') {
         await this.question;
         const bytes = Buffer.from(data.data ?? '', 'base64');
@@ -92,13 +97,18 @@ class Follower {
           if (isFinal(task.status)) await this.printer.finish(task.id);
           else if (task.reason && (!this.isWide || task.status === 'running'))
             this.remark(`${task.server}: ${task.reason}`);
+          if (task.retried) this.remark(`${task.server}: attempt ${task.attempt}: ${task.reason}`);
         }
+      } else if (event === 'step') {
+        this.remark(`Step ${data.name}: ${data.status}. ${data.reason ?? ''}`);
       } else if (event === 'connection') {
         this.remark(data.isUp ? 'The hub is back.' : 'Lost the hub. The run carries on; reconnecting.');
       } else if (event === 'warning') {
         this.say(data.message);
       } else if (event === 'end') {
-        return { ...data, tasks: [...this.tasks.values()] };
+        return run.kind === 'workflow'
+          ? hub.call<Run>(path`/runs/${run.id}`)
+          : { ...data, tasks: [...this.tasks.values()] };
       }
     }
     throw new Error('The run stopped being reported before it ended.');

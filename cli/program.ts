@@ -69,7 +69,7 @@ export function withPeriodFlags(command: Command): Command {
     .option('--limit <count>', 'at most this many', wholeNumber, 50);
 }
 
-function instant(text: string): string {
+export function instant(text: string): string {
   if (!/^\d{4}-\d\d-\d\d/.test(text)) return new Date(Date.now() - parseDuration(text)).toISOString();
   // A date alone would be read as UTC, and a time alone as local. Both are local here.
   const time = Date.parse(text.length === 10 ? `${text}T00:00` : text);

@@ -1,18 +1,101 @@
-/** Built into a file of its own, so that only the commands which read YAML pay for loading it. */
-import { type Document, isPair, visit } from 'yaml';
+/** Built into a file of its own, so that only the commands which read or write YAML pay for loading it. */
+import { isDeepStrictEqual } from 'node:util';
+import {
+  type Document,
+  isMap,
+  isNode,
+  isPair,
+  LineCounter,
+  parseDocument,
+  stringify as toYaml,
+  visit,
+} from 'yaml';
+import { errorMessage } from '../shared/errors.ts';
 
-export { isNode, LineCounter, parseDocument, stringify } from 'yaml';
+/** The fields whose values are text, however much they look like a number. */
+const TEXT_FIELDS = new Set([
+  ...['name', 'label', 'description', 'category', 'tags', 'job', 'needs', 'file', 'script', 'stdin'],
+  ...['dir', 'user', 'users', 'default', 'options', 'validation', 'version', 'dependencies', 'channel', 'on'],
+]);
+/** Those that map names to text. */
+const TEXT_MAPS = new Set(['env', 'params']);
+const TAB_WIDTHS = [2, 4, 8];
 
-/** The fields whose values reach a script as text. */
-const TEXT_FIELDS = ['default', 'options', 'env', 'user', 'name'];
+const PLAINER: Record<string, string> = {
+  MULTIPLE_DOCS: 'A second document begins here. Put all the jobs under one "jobs:".',
+  TAB_AS_INDENT: 'YAML is indented with spaces, and it is not clear how many these tabs stand for.',
+};
 
-/** YAML would read the version 1.10 as 1.1, and 010 as 10. */
-export function keepValuesAsWritten(document: Document): void {
+export interface YamlFile {
+  content: unknown;
+  /** The line of a field, or of the nearest thing around it that the file has. */
+  lineOf(path: string[]): number | undefined;
+}
+
+export function stringify(value: unknown): string {
+  return toYaml(value, { lineWidth: 0, aliasDuplicateObjects: false });
+}
+
+/** An error names `file` and the line. */
+export function readYaml(text: string, file: string): YamlFile {
+  const asWritten = parse(text);
+  const hasTabs = asWritten.document.errors.length > 0 && /^ *\t/m.test(text);
+  const { document, lineAt } = (hasTabs && withTabsAsSpaces(text)) || asWritten;
+  const error =
+    document.errors.find(({ code }) => code === 'TAB_AS_INDENT') ??
+    document.errors[0] ??
+    document.warnings[0];
+  if (error)
+    throw new Error(`${file}, line ${lineAt(error.pos[0])}: ${PLAINER[error.code] ?? error.message}`);
+  visit(document, {
+    Alias(_, alias) {
+      if (alias.resolve(document)) return;
+      const hint = `*${alias.source} refers to no anchor. Put a value that begins with * in quotes.`;
+      throw new Error(`${file}, line ${lineAt(alias.range?.[0] ?? 0)}: ${hint}`);
+    },
+  });
+  const lineOf = (path: string[]): number | undefined => {
+    for (let length = path.length; length > 0; length--) {
+      const parent = document.getIn(path.slice(0, length - 1), true);
+      const key = isMap(parent) && parent.items.find((pair) => String(pair.key) === path[length - 1])?.key;
+      const node = key || document.getIn(path.slice(0, length), true);
+      if (isNode(node)) return lineAt(node.range?.[0] ?? 0);
+    }
+    return undefined;
+  };
+  try {
+    return { content: document.toJS({ maxAliasCount: 10_000 }), lineOf };
+  } catch (error) {
+    throw new Error(`${file}: ${errorMessage(error)}`);
+  }
+}
+
+function parse(text: string): { document: Document; lineAt(offset: number): number } {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  keepValuesAsWritten(document);
+  return { document, lineAt: (offset) => lineCounter.linePos(offset).line };
+}
+
+/** Only if every width that makes sense of the file makes the same sense, and no script's own indentation is at stake. */
+function withTabsAsSpaces(text: string): ReturnType<typeof parse> | undefined {
+  const readings = TAB_WIDTHS.map((width) =>
+    parse(text.replace(/^[ \t]+/gm, (indent) => indent.replaceAll('\t', ' '.repeat(width)))),
+  ).filter(({ document }) => document.errors.length === 0);
+  const [first, ...others] = readings.map(({ document }) => document.toJSON());
+  const isClear =
+    others.every((other) => isDeepStrictEqual(other, first)) && !/\\n /.test(JSON.stringify(first ?? ''));
+  return isClear ? readings[0] : undefined;
+}
+
+/** YAML would read the version 3.10 as 3.1, and 010 as 10. */
+function keepValuesAsWritten(document: Document): void {
   visit(document, {
     Scalar(place, scalar, ancestors) {
-      const isText = ancestors.some((node) => isPair(node) && TEXT_FIELDS.includes(String(node.key)));
-      if (isText && place !== 'key' && ['number', 'boolean'].includes(typeof scalar.value))
-        scalar.value = scalar.source;
+      if (place === 'key' || !['number', 'boolean'].includes(typeof scalar.value)) return;
+      const [field, outer] = ancestors.filter(isPair).reverse();
+      const isInMap = TEXT_MAPS.has(String(outer?.key)) && isMap(outer?.value);
+      if (isInMap || TEXT_FIELDS.has(String(field?.key))) scalar.value = scalar.source;
     },
   });
 }

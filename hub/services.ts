@@ -80,7 +80,10 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
   const { watchers, events, ledger } = engine;
   const starter = new Starter(presence, supply, box);
   const alerts = createAlerts({ db, blobs, box, events, presence, log, hubUrl: publicAddress.url });
-  const jobs = createJobs({ db, blobs, box, presence, engine, starter, alerts, log, hubUrl: publicAddress.url }, settings);
+  const jobs = createJobs(
+    { db, blobs, box, presence, engine, starter, alerts, log, hubUrl: publicAddress.url },
+    settings,
+  );
   const stored = new StoredOutput(db, blobs);
   const retention = new Retention(db, ledger, blobs, settings.retention);
   retention.start(log);

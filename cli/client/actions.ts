@@ -4,6 +4,13 @@ import { type Cell, formatTable, show } from '../view/table.ts';
 import { type ClientFlags, connect, withClientFlags } from './connection.ts';
 import type { Call } from './hub-client.ts';
 
+export type ProjectFlags = ClientFlags & { project?: string };
+
+export const PROJECT_FLAG: [string, string] = [
+  '--project <name>',
+  "the project (default: default, or an API key's own)",
+];
+
 export function clientCommand(
   group: Command,
   usage: string,

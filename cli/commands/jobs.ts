@@ -1,127 +1,225 @@
-import { readFileSync, statSync } from 'node:fs';
+import { basename, extname } from 'node:path';
 import type { Command } from 'commander';
-import type { Applied, Job } from '../../shared/api/jobs.ts';
-import { errorMessage } from '../../shared/errors.ts';
-import { LIMITS } from '../../shared/limits.ts';
-import { formatSize } from '../../shared/units.ts';
-import { callAndShow, clientCommand, listAndShow } from '../client/actions.ts';
-import { type ClientFlags, withClientFlags } from '../client/connection.ts';
-import { HubRefusal, path } from '../client/hub-client.ts';
-import { examples, listCommand } from '../program.ts';
-import { decodeStrictly, readStdin } from '../view/prompt.ts';
-import { ago, formatTable } from '../view/table.ts';
-
-type JobFlags = ClientFlags & { project?: string };
-
-const PROJECT_FLAG: [string, string] = [
-  '--project <name>',
-  "the project (default: default, or an API key's own)",
-];
+import type { Applied, Job, JobDiff, JobVersion, ScriptFile, Webhook } from '../../shared/api/jobs.ts';
+import {
+  callAndShow,
+  clientCommand,
+  listAndShow,
+  PROJECT_FLAG,
+  type ProjectFlags,
+} from '../client/actions.ts';
+import { connect, withClientFlags } from '../client/connection.ts';
+import { path } from '../client/hub-client.ts';
+import { examples, listCommand, wholeNumber } from '../program.ts';
+import { formatChanges, formatDiff, formatDiffs, printWarnings } from '../view/applied.ts';
+import { styleOf } from '../view/style.ts';
+import { ago, type Cell, formatDetails, fromNow, show } from '../view/table.ts';
 
 export function addJobsCommands(program: Command): void {
   const jobs = program
     .command('jobs')
-    .description('list, show and delete saved jobs')
-    .addHelpText('after', examples('drover jobs show restart-app', 'drover run restart-app -p SERVICE=web'));
+    .description('list and show saved jobs, their versions, their webhooks and the scripts folder')
+    .addHelpText(
+      'after',
+      examples(
+        'drover jobs --tag nightly',
+        'drover jobs register backups/dump.sh --on role=db',
+        'drover jobs diff dump',
+        'drover run restart-app -p SERVICE=web',
+      ),
+    );
 
   withClientFlags(
-    listCommand(jobs).description('list jobs').option('--project <name>', 'only those of this project'),
-  ).action((flags: JobFlags) =>
+    listCommand(jobs)
+      .description('list jobs')
+      .option('--project <name>', 'only those of this project')
+      .option('--category <name>', 'only those of this category')
+      .option('--tag <tag>', 'only those with this tag'),
+  ).action((flags: ProjectFlags & { category?: string; tag?: string }) =>
     listAndShow<Job>(flags, '/jobs', {
-      query: { project: flags.project },
-      header: ['JOB', 'PROJECT', 'VERSION', 'CHANGED', 'ON', 'DESCRIPTION'],
-      row: ({ name, project, version, updatedAt, definition: { on = '-', description = '' } }) => [
-        name,
-        project,
-        String(version),
-        ago(updatedAt),
-        String(on),
-        String(description),
+      query: { project: flags.project, category: flags.category, tag: flags.tag },
+      header: [
+        'JOB',
+        'PROJECT',
+        'CATEGORY',
+        'VERSION',
+        'ON',
+        'LAST RUN',
+        'LAST SUCCESS',
+        'NEXT',
+        'DESCRIPTION',
       ],
-      none: 'No jobs found. Save some with: drover apply -f FILE',
+      row: rowOf,
+      none: 'No jobs found. Save some with "drover apply -f FILE", or see "drover templates".',
     }),
   );
 
-  clientCommand(jobs, 'show <name>', 'print a job, as a file for "drover apply"', PROJECT_FLAG).action(
-    async (name: string, flags: JobFlags) => {
-      const { stringify } = await import('../yaml.ts');
-      await callAndShow<Job>(
-        flags,
-        path`/jobs/${name}`,
-        { query: { project: flags.project } },
-        ({ definition }) => stringify({ jobs: [definition] }),
-      );
-    },
+  clientCommand(
+    jobs,
+    'show <name> [version]',
+    'print a job, as a file for "drover apply"',
+    PROJECT_FLAG,
+  ).action(async (name: string, version: string | undefined, flags: ProjectFlags) => {
+    const { stringify } = await import('../yaml.ts');
+    const route = version === undefined ? path`/jobs/${name}` : path`/jobs/${name}/versions/${version}`;
+    await callAndShow<Job | JobVersion>(flags, route, { query: { project: flags.project } }, (job) => {
+      return `${factsOf(job).replace(/^(?=.)/gm, '# ')}${stringify({ jobs: [job.definition] })}`;
+    });
+  });
+
+  clientCommand(
+    jobs,
+    'delete <name>',
+    'delete a job, with its schedules; its runs stay',
+    PROJECT_FLAG,
+  ).action((name: string, flags: ProjectFlags) =>
+    callAndShow(
+      flags,
+      path`/jobs/${name}`,
+      { method: 'DELETE', query: { project: flags.project } },
+      () => `Deleted ${name}.`,
+    ),
   );
 
-  clientCommand(jobs, 'delete <name>', 'delete a job; its runs stay', PROJECT_FLAG).action(
-    (name: string, flags: JobFlags) =>
-      callAndShow(
+  addVersionCommands(jobs);
+  addScriptCommands(jobs);
+
+  clientCommand(
+    jobs,
+    'webhook <name>',
+    'show, make or delete the address at which a signed request starts a job',
+    PROJECT_FLAG,
+    ['--new', 'make it, or give it a new secret'],
+    ['--delete', 'delete it'],
+  ).action((name: string, flags: ProjectFlags & { new?: boolean; delete?: boolean }) => {
+    if (flags.new && flags.delete) throw new Error('Give either --new or --delete.');
+    const method = flags.new ? 'POST' : flags.delete ? 'DELETE' : 'GET';
+    return callAndShow<Webhook>(
+      flags,
+      path`/jobs/${name}/webhook`,
+      { method, query: { project: flags.project } },
+      (hook) => (flags.delete ? `Deleted the webhook of ${name}.` : describeWebhook(hook)),
+    );
+  });
+
+  clientCommand(jobs, 'schema', 'print the JSON Schema of a file of jobs, for editors').action(
+    async (flags: ProjectFlags) => show({ json: true }, await connect(flags).call('/job-schema'), String),
+  );
+}
+
+function addVersionCommands(jobs: Command): void {
+  clientCommand(jobs, 'versions <name>', "list a job's versions", PROJECT_FLAG).action(
+    (name: string, flags: ProjectFlags) =>
+      listAndShow<JobVersion>(flags, path`/jobs/${name}/versions`, {
+        query: { project: flags.project },
+        header: ['VERSION', 'SAVED', 'BY'],
+        row: ({ version, updatedAt, updatedBy }) => [
+          String(version),
+          `${updatedAt} (${ago(updatedAt)})`,
+          updatedBy,
+        ],
+        none: 'No versions found.',
+      }),
+  );
+
+  clientCommand(jobs, 'diff <name>', 'compare two versions; by default, the last two', PROJECT_FLAG)
+    .argument('[from]', 'a version', wholeNumber)
+    .argument('[to]', 'a version (default: the present one)', wholeNumber)
+    .action((name: string, from: number | undefined, to: number | undefined, flags: ProjectFlags) =>
+      callAndShow<JobDiff>(
         flags,
-        path`/jobs/${name}`,
-        { method: 'DELETE', query: { project: flags.project } },
-        () => `Deleted ${name}.`,
+        path`/jobs/${name}/diff`,
+        { query: { project: flags.project, from, to } },
+        ({ diff }) => (diff ? formatDiff(diff) : 'They are the same.'),
       ),
+    );
+
+  clientCommand(
+    jobs,
+    'revert <name> <version>',
+    'save an earlier version as the next one',
+    PROJECT_FLAG,
+  ).action((name: string, version: string, flags: ProjectFlags) =>
+    callAndShow(
+      flags,
+      path`/jobs/${name}/versions/${version}/revert`,
+      { method: 'POST', query: { project: flags.project } },
+      describeSaved,
+    ),
+  );
+}
+
+function addScriptCommands(jobs: Command): void {
+  clientCommand(jobs, 'scripts', "list the files in the hub's scripts folder", PROJECT_FLAG, [
+    '--unregistered',
+    'only those that no job uses',
+  ]).action((flags: ProjectFlags & { unregistered?: boolean }) =>
+    listAndShow<ScriptFile>(flags, '/scripts', {
+      query: { project: flags.project, state: flags.unregistered ? 'unregistered' : undefined },
+      header: ['FILE', 'LANGUAGE', 'MODIFIED', 'STATE', 'JOBS'],
+      row: (file) => [file.path, file.language, ago(file.modifiedAt), file.state, file.jobs.join(', ')],
+      none: "No scripts found. They go in the folder scripts in the hub's data folder, or in its --scripts-dir.",
+    }),
   );
 
-  withClientFlags(
-    program
-      .command('apply')
-      .description('save the jobs in a YAML file: all of them, or none')
-      .requiredOption('-f, --file <file>', 'the file, or - for stdin')
-      .option(...PROJECT_FLAG)
-      .option('--dry-run', 'say what would change')
-      .addHelpText('after', examples('drover apply -f jobs.yaml --dry-run')),
-  ).action(apply);
+  clientCommand(
+    jobs,
+    'register <file>',
+    'make a job of a file in the scripts folder, or bring that job up to date with the file',
+    PROJECT_FLAG,
+    ['--name <name>', "the job's name (default: the file's)"],
+    ['--on <selector>', 'which servers it runs on'],
+  ).action(register);
 }
 
-async function apply(flags: JobFlags & { file: string; dryRun?: boolean }): Promise<void> {
-  const { file, project, dryRun } = flags;
-  const { isNode, keepValuesAsWritten, LineCounter, parseDocument } = await import('../yaml.ts');
-  const lineCounter = new LineCounter();
-  const document = parseDocument(decodeStrictly(await readSource(file), file), {
-    lineCounter,
-    prettyErrors: false,
-    merge: true,
-  });
-  const placeOf = (offset = 0): string => `${file}, line ${lineCounter.linePos(offset).line}`;
-  const [syntaxError] = document.errors;
-  if (syntaxError) throw new Error(`${placeOf(syntaxError.pos[0])}: ${syntaxError.message}`);
-  keepValuesAsWritten(document);
-  const content: unknown = document.toJS();
-  if (content?.constructor !== Object || Object.keys(content).join() !== 'jobs') {
-    throw new Error(`${file} must hold "jobs:" with a list of jobs, and nothing else.`);
-  }
-  await callAndShow(
-    flags,
-    '/apply',
-    { method: 'POST', body: { ...content, project, dryRun } },
-    describeApplied,
-  ).catch((error) => {
-    // The hub names the field, such as jobs.0.timeout. The nearest part of that which is in the file gives the line.
-    const field =
-      error instanceof HubRefusal ? /^(jobs[\w.]*): /.exec(error.message)?.[1]?.split('.') : undefined;
-    const node = field
-      ?.map((_, cut) => document.getIn(field.slice(0, field.length - cut), true))
-      .find(isNode);
-    throw node ? new Error(`${placeOf(node.range?.[0])}: ${error.message} Nothing was saved.`) : error;
+async function register(file: string, flags: ProjectFlags & { name?: string; on?: string }): Promise<void> {
+  const { project, on, name = basename(file, extname(file)).replace(/[^\w.-]+/g, '-') } = flags;
+  const saved = await connect(flags)
+    .call<Job>(path`/jobs/${name}`, { query: { project } })
+    .catch((error) => (error.status === 404 ? undefined : Promise.reject(error)));
+  if (saved && saved.definition.file !== file)
+    throw new Error(`The job ${name} runs something else. Give another --name.`);
+  const job = { ...saved?.definition, name, file, ...(on && { on }) };
+  const body = { project, jobs: [job], ifVersions: { [name]: saved?.version ?? 0 } };
+  await callAndShow(flags, '/apply', { method: 'POST', body }, describeSaved).catch((error) => {
+    throw new Error(error.message.replace(/^jobs\.0\.(file: )?/, ''));
   });
 }
 
-async function readSource(file: string): Promise<Buffer> {
-  if (file === '-') return readStdin(LIMITS.bodyBytes);
-  try {
-    if (statSync(file).size <= LIMITS.bodyBytes) return readFileSync(file);
-  } catch (error) {
-    throw new Error(`Cannot read ${file}: ${errorMessage(error)}`);
-  }
-  throw new Error(`${file} is over the limit of ${formatSize(LIMITS.bodyBytes)}.`);
+function describeSaved(applied: Applied): string {
+  printWarnings(applied);
+  return formatDiffs(applied) + formatChanges(applied);
 }
 
-function describeApplied({ dryRun, jobs }: Applied): string {
-  const rows = jobs.map(({ name, change, version }) => [name, change, String(version)]);
-  return (
-    formatTable(process.stdout, ['JOB', 'CHANGE', 'VERSION'], rows) +
-    (dryRun ? 'This was a dry run. Nothing was saved.' : '')
-  );
+function describeWebhook({ url, secret, createdBy, createdAt }: Webhook): string {
+  const details = formatDetails({ URL: url, Secret: secret, Made: `${ago(createdAt)} by ${createdBy}` });
+  return secret ? `${details}The secret is shown only now. Whoever has it can start this job.` : details;
+}
+
+function rowOf(job: Job): Cell[] {
+  const { on = '-', description = '' } = job.definition;
+  const streak = job.consecutiveFailures > 1 ? ` (${job.consecutiveFailures} failures)` : '';
+  return [
+    job.name,
+    job.project,
+    job.category,
+    String(job.version),
+    String(on),
+    job.lastStatus ? { text: job.lastStatus + streak, style: styleOf(job.lastStatus) } : '-',
+    ago(job.lastSuccessAt),
+    fromNow(job.nextRunAt),
+    String(description),
+  ];
+}
+
+function factsOf(job: Job | JobVersion): string {
+  const record = 'lastStatus' in job ? job : undefined;
+  const facts = {
+    Version: `${job.version}, saved ${job.updatedAt} by ${job.updatedBy}`,
+    'Last success': record?.lastSuccessAt,
+    'Last failure': record?.lastFailureAt,
+    'Failures in a row': record?.consecutiveFailures ? String(record.consecutiveFailures) : null,
+    'Next run': record?.nextRunAt,
+  };
+  return formatDetails(facts);
 }

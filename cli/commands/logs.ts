@@ -7,6 +7,8 @@ import { isFinal } from '../../shared/statuses.ts';
 import { type ClientFlags, connect, withClientFlags } from '../client/connection.ts';
 import { path } from '../client/hub-client.ts';
 import { runEvents } from '../client/run-events.ts';
+import { workflowEvents } from '../client/workflow-events.ts';
+import { lastAttempts } from '../exit-code.ts';
 import { examples } from '../program.ts';
 import { OutputPrinter } from '../view/output-printer.ts';
 
@@ -40,8 +42,10 @@ export function addLogsCommand(program: Command): void {
 
 async function logs(id: string, flags: LogsFlags): Promise<void> {
   const hub = connect(flags);
-  const { tasks } = await hub.call<Run>(path`/runs/${id}`);
-  const names = tasks.length > 1 && !flags.server ? tasks.map(({ server }) => server) : undefined;
+  const { tasks, kind, reason } = await hub.call<Run>(path`/runs/${id}`);
+  const isWide = kind === 'workflow' || (lastAttempts(tasks).length > 1 && !flags.server);
+  const names = isWide ? tasks.map(({ server }) => server) : undefined;
+  if (tasks.length === 0 && reason) process.stderr.write(`drover: ${printable(reason)}\n`);
   const printer = flags.json
     ? new JsonPrinter()
     : new OutputPrinter({
@@ -51,7 +55,7 @@ async function logs(id: string, flags: LogsFlags): Promise<void> {
         gapsTo: flags.stream ?? 'stdout',
       });
 
-  for await (const { event, data } of runEvents(hub, id, {
+  for await (const { event, data } of (kind === 'workflow' ? workflowEvents : runEvents)(hub, id, {
     server: flags.server,
     follow: flags.follow ?? false,
   })) {

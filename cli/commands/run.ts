@@ -8,7 +8,8 @@ import { type ClientFlags, connect, withClientFlags } from '../client/connection
 import { NO_RESULT } from '../exit-code.ts';
 import { followRun } from '../follow-run.ts';
 import { examples, Failure, keyValues, onlyOnce, words } from '../program.ts';
-import { formatTable, show } from '../view/table.ts';
+import { readConfidential } from '../view/prompt.ts';
+import { formatDetails, formatTable, show } from '../view/table.ts';
 
 type RunFlags = ClientFlags &
   Omit<RunRequestInput, 'command'> & {
@@ -16,6 +17,7 @@ type RunFlags = ClientFlags &
     idempotencyKey?: string;
     param?: Record<string, string>;
     secret?: string[];
+    ask?: string[];
   };
 
 export function addRunCommand(program: Command): void {
@@ -32,6 +34,11 @@ export function addRunCommand(program: Command): void {
     )
     .option('--project <name>', "the project to run in (default: default, or an API key's own)")
     .option('-p, --param <KEY=VALUE>', "a job's parameter; may be repeated", keyValues)
+    .option(
+      '--ask <KEY>',
+      'ask for a parameter without showing it, or read it from stdin; may be repeated',
+      words,
+    )
     .option('--one', 'only the least loaded of them')
     .option('--batch <N|N%>', 'how many work at once (default: all)')
     .option('--max-failures <N|N%>', 'after one more failure than this, start nothing new')
@@ -66,12 +73,15 @@ export function addRunCommand(program: Command): void {
 }
 
 async function run(given: string[], flags: RunFlags): Promise<void> {
-  const { url, token, ca, data, json, detach, idempotencyKey, param, secret, ...options } = flags;
-  const body: RunRequestInput = { ...options, ...whatToRun(given), params: param, secrets: secret };
+  const { url, token, ca, data, json, detach, idempotencyKey, param, secret, ask = [], ...options } = flags;
+  if (ask.length > 1 && !process.stdin.isTTY) throw new Error('Only one --ask can be read from stdin.');
+  let params = param;
+  for (const name of ask) params = { ...params, [name]: await readConfidential(`${name}: `) };
+  const body: RunRequestInput = { ...options, ...whatToRun(given), params, secrets: secret };
   const hub = connect({ url, token, ca, data });
   if (body.dryRun)
     return show({ json }, await hub.call<RunPlan>('/runs', { method: 'POST', body }), describePlan);
-  if (process.stderr.isTTY && fstatSync(0).isFIFO())
+  if (ask.length === 0 && process.stderr.isTTY && fstatSync(0).isFIFO())
     process.stderr.write('drover: stdin is not passed on to the command.\n');
   await followRun(hub, await hub.postOnce<Run>('/runs', body, idempotencyKey), { json, detach });
 }
@@ -95,7 +105,20 @@ function whatToRun(given: string[]): { job: string } | { command: string } {
   throw new Error(`Put the whole command after --, like this: drover run -- ${given.join(' ') || 'uptime'}`);
 }
 
-function describePlan({ targets, batch, maxFailures }: RunPlan): string {
+function describePlan(plan: RunPlan): string {
+  const { params, steps } = plan;
+  const rows = steps?.map(({ name, needs, targets }) => [
+    name,
+    needs.join(', ') || '-',
+    targets.map(({ server }) => server).join(', '),
+  ]);
+  const work = rows
+    ? `${formatTable(process.stdout, ['STEP', 'AFTER', 'SERVERS'], rows)}Would run ${plural(rows.length, 'step')}`
+    : describeTargets(plan);
+  return `${formatDetails(params)}${work}. Nothing was run.`;
+}
+
+function describeTargets({ targets, batch, maxFailures }: RunPlan): string {
   const rows = targets.map(({ server, status, draining }) => [
     server,
     draining ? 'draining: would be skipped' : status,
@@ -103,5 +126,5 @@ function describePlan({ targets, batch, maxFailures }: RunPlan): string {
   const window = batch < targets.length ? `, ${batch} at a time` : '';
   const budget = maxFailures === null ? '' : `, tolerating ${plural(maxFailures, 'failure')}`;
   const table = formatTable(process.stdout, ['SERVER', 'STATUS'], rows);
-  return `${table}Would run on ${plural(targets.filter(({ draining }) => !draining).length, 'server')}${window}${budget}. Nothing was run.`;
+  return `${table}Would run on ${plural(targets.filter(({ draining }) => !draining).length, 'server')}${window}${budget}`;
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Run, RunSummary } from '../../shared/api/runs.ts';
+import { printable } from '../../shared/output/clean.ts';
 import { describeCounts, isFinal } from '../../shared/statuses.ts';
 import { formatDuration, parseDuration } from '../../shared/units.ts';
 import { listAndShow } from '../client/actions.ts';
@@ -10,7 +11,7 @@ import { exitCodeOf, TIMED_OUT } from '../exit-code.ts';
 import { followRun } from '../follow-run.ts';
 import { examples, Failure, flagValue, listCommand, withPeriodFlags } from '../program.ts';
 import { shorten, styleOf } from '../view/style.ts';
-import { formatOutcome, formatSummary, formatTasks } from '../view/summary.ts';
+import { formatOutcome, formatSteps, formatSummary, formatTasks } from '../view/summary.ts';
 import { ago, type Cell, formatDetails, show } from '../view/table.ts';
 import { type SearchFlags, searchRuns } from './search.ts';
 
@@ -22,12 +23,13 @@ type ListFlags = SearchFlags & { search?: string };
 export function addRunsCommands(program: Command): void {
   const runs = program
     .command('runs')
-    .description('list, show, wait for, cancel, rerun and delete runs')
+    .description('list, search, show, wait for, cancel, rerun, resume and delete runs')
     .addHelpText(
       'after',
       examples(
         'drover runs --status failed,lost --since 24h',
         'drover runs wait "$(drover run --detach -- ./backup.sh)"',
+        "drover runs --search 'No space left'",
         'drover runs rerun RUN --failed',
       ),
     );
@@ -73,9 +75,9 @@ export function addRunsCommands(program: Command): void {
     async (id: string, flags: ClientFlags) => {
       const hub = connect(flags);
       const asked = await hub.call<Run>(path`/runs/${id}/cancel`, { method: 'POST' });
-      const isStopping = asked.tasks.some(
-        ({ status, disconnected }) => status === 'running' && !disconnected,
-      );
+      const isStopping =
+        asked.kind === 'workflow' ||
+        asked.tasks.some(({ status, disconnected }) => status === 'running' && !disconnected);
       const run = isStopping
         ? await hub.call<Run>(path`/runs/${id}`, { query: { wait: CANCEL_WAIT_SECONDS } })
         : asked;
@@ -89,14 +91,14 @@ export function addRunsCommands(program: Command): void {
       .description('run the same again, on the same servers')
       .option('--failed', 'only where it did not complete')
       .option('--detach', "print the new run's id and return at once"),
-  ).action(async (id: string, flags: ClientFlags & { failed?: boolean; detach?: boolean }) => {
-    const hub = connect(flags);
-    await followRun(
-      hub,
-      await hub.postOnce<Run>(path`/runs/${id}/rerun`, { failedOnly: flags.failed }),
-      flags,
-    );
-  });
+  ).action(rerun);
+
+  withClientFlags(
+    runs
+      .command('resume <id>')
+      .description('go on with a workflow from the steps that did not complete')
+      .option('--detach', "print the new run's id and return at once"),
+  ).action((id: string, flags: ClientFlags) => rerun(id, { ...flags, failed: true }));
 
   withClientFlags(
     runs.command('delete <id>').description('delete a run that has ended, with its output'),
@@ -107,6 +109,11 @@ export function addRunsCommands(program: Command): void {
       () => `Deleted run ${id}.`,
     ),
   );
+}
+
+async function rerun(id: string, flags: ClientFlags & { failed?: boolean; detach?: boolean }): Promise<void> {
+  const hub = connect(flags);
+  await followRun(hub, await hub.postOnce<Run>(path`/runs/${id}/rerun`, { failedOnly: flags.failed }), flags);
 }
 
 async function wait(id: string, flags: ClientFlags & { maxWait?: number }): Promise<void> {
@@ -142,6 +149,7 @@ function rowOf({
   createdBy,
   job,
   command,
+  rehearsal,
 }: RunSummary): Cell[] {
   return [
     id,
@@ -150,8 +158,8 @@ function rowOf({
     finishedAt ? formatDuration(Date.parse(finishedAt) - Date.parse(createdAt)) : '-',
     project,
     shorten(createdBy, 20),
-    describeCounts(counts),
-    job ? `job ${job}` : command,
+    describeCounts(counts) || '-',
+    job ? `job ${job}${rehearsal ? ' (rehearsal)' : ''}` : command,
   ];
 }
 
@@ -159,6 +167,12 @@ function describeRun(run: Run): string {
   const details = formatDetails({
     Project: run.project,
     ...(run.job ? { Job: `${run.job}, version ${run.jobVersion}` } : { Command: run.command }),
+    Parameters: Object.entries(run.params)
+      .map(([name, value]) => `${name}=${value}`)
+      .join(' '),
+    Rehearsal: run.rehearsal ? 'yes' : null,
+    'Step of': run.parentId,
+    'Scheduled for': run.scheduledFor,
     Secrets: run.secrets.join(', '),
     On: run.on,
     User: run.user,
@@ -169,7 +183,12 @@ function describeRun(run: Run): string {
     Created: `${run.createdAt} (${ago(run.createdAt)}) by ${run.createdBy}`,
   });
   const { stdout } = process;
-  return `${formatOutcome(stdout, run)}\n${details}\n${formatTasks(stdout, run.tasks)}`;
+  const outputs = run.tasks.flatMap(({ server, outputs: values }) =>
+    Object.entries(values).map(
+      ([name, value]) => `${printable(`Output of ${server}: ${name}=${shorten(value, 200)}`)}\n`,
+    ),
+  );
+  return `${formatOutcome(stdout, run)}\n${details}\n${formatTasks(stdout, run.tasks)}${formatSteps(stdout, run.steps)}${outputs.join('')}`;
 }
 
 function describeCancellation(run: Run): string {

@@ -1,6 +1,7 @@
 import type { Task } from '../../shared/api/runs.ts';
 import { describeCounts, isFinal, type Status } from '../../shared/statuses.ts';
 import { formatDuration, SECOND } from '../../shared/units.ts';
+import { lastAttempts } from '../exit-code.ts';
 import { paint, shorten } from './style.ts';
 
 const REDRAW_MS = 100;
@@ -35,16 +36,17 @@ export class Progress {
     const counts: Partial<Record<Status, number>> = {};
     let ended = 0;
     let disconnected = 0;
-    for (const task of this.tasks.values()) {
+    const tasks = lastAttempts(this.tasks.values());
+    for (const task of tasks) {
       counts[task.status] = (counts[task.status] ?? 0) + 1;
       ended += Number(isFinal(task.status));
       disconnected += Number(task.disconnected);
     }
-    const bar = '█'.repeat(Math.floor((BAR_WIDTH * ended) / this.tasks.size)).padEnd(BAR_WIDTH, '░');
+    const bar = '█'.repeat(Math.floor((BAR_WIDTH * ended) / tasks.length)).padEnd(BAR_WIDTH, '░');
     const elapsed = formatDuration(Math.ceil((performance.now() - this.startedAt) / SECOND) * SECOND);
     const states = describeCounts(counts) + (disconnected ? ` (${disconnected} offline)` : '');
     const line = shorten(
-      `${bar} ${ended}/${this.tasks.size}  ${states}  ${elapsed}`,
+      `${bar} ${ended}/${tasks.length}  ${states}  ${elapsed}`,
       (process.stderr.columns || 80) - 1,
     );
     process.stderr.write(`\r\x1b[K${paint(process.stderr, 'dim', line)}`);

@@ -1,9 +1,10 @@
 import { createHash, type Hash } from 'node:crypto';
-import type { Run, Task } from '../../shared/api/runs.ts';
+import type { Run, Step, Task } from '../../shared/api/runs.ts';
 import { cleanLines, printable } from '../../shared/output/clean.ts';
 import type { Stream } from '../../shared/output/records.ts';
 import { describeCounts } from '../../shared/statuses.ts';
 import { formatDuration, formatSize, plural } from '../../shared/units.ts';
+import { lastAttempts } from '../exit-code.ts';
 import { paint, shorten, styleOf } from './style.ts';
 import { type Cell, formatTable } from './table.ts';
 
@@ -37,9 +38,9 @@ type Group = [Task, ...Task[]];
 
 /** The tasks grouped by result, the unhappy ones last, where the eye lands. */
 export function formatSummary(stream: NodeJS.WriteStream, run: Run, outputs = new Fingerprints()): string {
-  const body = stream.isTTY
-    ? resultTable(stream, run.tasks, outputs)
-    : groupTasks(run.tasks).map(plainLine).join('');
+  const tasks = lastAttempts(run.tasks);
+  if (tasks.length === 0) return `${formatSteps(stream, run.steps)}${formatOutcome(stream, run)}\n`;
+  const body = stream.isTTY ? resultTable(stream, tasks, outputs) : groupTasks(tasks).map(plainLine).join('');
   return `${body}${formatOutcome(stream, run)}\n`;
 }
 
@@ -76,14 +77,29 @@ export function formatOutcome(stream: NodeJS.WriteStream, run: Run): string {
     ? ` in ${formatDuration(Date.parse(run.finishedAt) - Date.parse(run.createdAt))}`
     : '';
   const status = paint(stream, styleOf(run.status), run.status);
-  return `Run ${run.id}: ${status}${time}. ${plural(run.tasks.length, 'server')}: ${describeCounts(run.counts)}.`;
+  const servers = lastAttempts(run.tasks).length;
+  const rest =
+    servers > 0
+      ? `${plural(servers, 'server')}: ${describeCounts(run.counts)}.`
+      : printable(run.reason ?? '');
+  return `Run ${run.id}: ${status}${time}. ${rest}`.trimEnd();
+}
+
+export function formatSteps(stream: NodeJS.WriteStream, steps: Step[] = []): string {
+  const rows = steps.map(({ name, status, runId, reason }): Cell[] => [
+    name,
+    { text: status, style: styleOf(status) },
+    runId ?? '-',
+    reason ?? '',
+  ]);
+  return rows.length > 0 ? formatTable(stream, ['STEP', 'STATUS', 'RUN', 'REASON'], rows) : '';
 }
 
 export function formatTasks(stream: NodeJS.WriteStream, tasks: Task[]): string {
   const maybe = (value: number | null, format: (value: number) => string): string =>
     value === null ? '-' : format(value);
   const rows = tasks.map((task): Cell[] => [
-    task.server,
+    task.attempt > 1 || task.retried ? `${task.server} (attempt ${task.attempt})` : task.server,
     { text: task.status, style: styleOf(task.status) },
     task.signal ?? maybe(task.exitCode, String),
     maybe(task.durationMs, formatDuration),
@@ -92,6 +108,7 @@ export function formatTasks(stream: NodeJS.WriteStream, tasks: Task[]): string {
     formatSize(task.outputBytes) + (task.droppedBytes > 0 ? ' (cut)' : ''),
     task.reason ?? '',
   ]);
+  if (rows.length === 0) return '';
   return formatTable(stream, ['SERVER', 'STATUS', 'EXIT', 'TIME', 'CPU', 'MEMORY', 'OUTPUT', 'REASON'], rows);
 }
 

@@ -52,6 +52,12 @@ export function ago(time: string | null): string {
   return elapsed < SECOND ? 'just now' : `${formatDuration(elapsed - (elapsed % SECOND))} ago`;
 }
 
+export function fromNow(time: string | null): string {
+  if (!time) return '-';
+  const left = Date.parse(time) - Date.now();
+  return left <= 0 ? 'now' : `in ${formatDuration(Math.ceil(left / SECOND) * SECOND)}`;
+}
+
 export function formatLabels(labels: Record<string, string>): string {
   return Object.entries(labels)
     .map(([key, value]) => `${key}=${value}`)

@@ -3,21 +3,19 @@ import { bodyLimit } from 'hono/body-limit';
 import { LIMITS } from '../../shared/limits.ts';
 import { formatSize } from '../../shared/units.ts';
 import { ApiError } from '../api-error.ts';
+import type { Env } from './routing.ts';
 
-function tooLarge(): never {
-  throw new ApiError(
-    413,
-    'BODY_TOO_LARGE',
-    `The request is over the limit of ${formatSize(LIMITS.bodyBytes)}.`,
-  );
+function tooLarge(limit: number): never {
+  throw new ApiError(413, 'BODY_TOO_LARGE', `The request is over the limit of ${formatSize(limit)}.`);
 }
 
-const countBody = bodyLimit({ maxSize: LIMITS.bodyBytes, onError: tooLarge });
-
 /** Counting makes a stream of the body, which is slow, and is needed only if its length is not stated. */
-export const limitBody: MiddlewareHandler = (c, next) => {
-  if (c.req.header('transfer-encoding')) return countBody(c, next);
-  return Number(c.req.header('content-length')) > LIMITS.bodyBytes ? tooLarge() : next();
+export const limitBody: MiddlewareHandler<Env> = (c, next) => {
+  const { policy } = c.var;
+  const maxSize = (typeof policy === 'object' && policy.bodyBytes) || LIMITS.bodyBytes;
+  if (c.req.header('transfer-encoding'))
+    return bodyLimit({ maxSize, onError: () => tooLarge(maxSize) })(c, next);
+  return Number(c.req.header('content-length')) > maxSize ? tooLarge(maxSize) : next();
 };
 
 /** A body of another type would be taken for an empty one, and its fields silently left at their defaults. */

@@ -40,18 +40,20 @@ type Description = Omit<RouteConfig, 'path'> & {
   operationId: string;
   audit?: AuditPolicy;
   strict?: true;
+  bodyBytes?: number;
 };
 
 /** Describes a route. `access` is the one place that says who may call it; the gate reads it from here. */
 export function route<const Path extends string, const Config extends Description & { path: Path }>(
   access: Access,
-  { audit, strict, ...config }: Config,
+  { audit, strict, bodyBytes, ...config }: Config,
 ) {
   const described = {
     ...config,
     'x-access': access,
     'x-audit': audit,
     'x-strict': strict,
+    'x-body-bytes': bodyBytes,
     security: access === 'public' ? [] : [{ bearer: [] }, { apiKey: [] }],
     responses: { ...config.responses, default: json(errorSchema, 'The request was refused, or it failed.') },
   };

@@ -43,4 +43,6 @@ export interface Policy {
   audit: AuditPolicy;
   /** It checks something that could be guessed, so an address may call it only a few times a minute. */
   strict: boolean;
+  /** In place of the usual limit. */
+  bodyBytes: number | undefined;
 }

@@ -125,9 +125,17 @@ function declaredPolicies(app: OpenAPIHono<Env>): Map<string, Policy | undefined
         'x-access': access,
         'x-audit': audit = {},
         'x-strict': strict,
+        'x-body-bytes': bodyBytes,
       } = definition.route;
       const path = definition.route.path.replace(/\{(\w+)\}/g, ':$1');
-      const policy = { path, access, action: operationId, audit, strict: strict === true } as Policy;
+      const policy = {
+        path,
+        access,
+        action: operationId,
+        audit,
+        strict: strict === true,
+        bodyBytes,
+      } as Policy;
       return [[`${method.toUpperCase()} ${path}`, access ? policy : undefined]];
     }),
   );

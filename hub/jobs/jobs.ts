@@ -1,6 +1,14 @@
 import { sql } from 'kysely';
 import type { Page, PageQuery } from '../../shared/api/fields.ts';
-import type { Exported, Job, JobDiff, JobQuery, JobVersion, ScriptFile } from '../../shared/api/jobs.ts';
+import type {
+  Exported,
+  Job,
+  JobDiff,
+  JobQuery,
+  JobVersion,
+  ScriptFile,
+  ScriptQuery,
+} from '../../shared/api/jobs.ts';
 import { ApiError } from '../api-error.ts';
 import { groupBy } from '../db/in-groups.ts';
 import type { JobVersionRow } from '../db/job-tables.ts';
@@ -90,7 +98,10 @@ export class Jobs {
   }
 
   /** The files of the scripts folder, and how each stands with the project's jobs. */
-  async scripts(project: string, { cursor = '', limit }: PageQuery): Promise<Page<ScriptFile>> {
+  async scripts(
+    project: string,
+    { state: wanted, cursor = '', limit }: ScriptQuery,
+  ): Promise<Page<ScriptFile>> {
     const rows = await this.ofProject(project).where('fileHash', 'is not', null).execute();
     const users = groupBy(rows, (row) => definitionOf(row).file?.replace(/^(\.\/)+/, ''));
     const found: ScriptFile[] = [];
@@ -104,12 +115,14 @@ export class Jobs {
       const { hash, size, start } = factsOf(hashOf(file.bytes), file.bytes.length, file.bytes);
       const jobs = users.get(path) ?? [];
       const isChanged = jobs.some(({ fileHash }) => fileHash !== hash);
+      const state = jobs.length === 0 ? 'unregistered' : isChanged ? 'changed' : 'registered';
+      if (state !== (wanted ?? state)) continue;
       found.push({
         path,
         language: inferLanguage(start, path),
         size,
         modifiedAt: isoTime(file.modifiedAt),
-        state: jobs.length === 0 ? 'unregistered' : isChanged ? 'changed' : 'registered',
+        state,
         jobs: jobs.map(({ name }) => name),
       });
     }

@@ -8,14 +8,17 @@ import {
   applyRequestSchema,
   exportedSchema,
   jobDiffSchema,
+  jobFileSchema,
   jobQuerySchema,
   jobSchema,
   jobVersionSchema,
   projectPageQuerySchema,
   projectQuerySchema,
   scriptFileSchema,
+  scriptQuerySchema,
   versionNumberSchema,
 } from '../../shared/api/jobs.ts';
+import { LIMITS } from '../../shared/limits.ts';
 import { invalid } from '../api-error.ts';
 import { createRouter, type Env, json, jsonBody, route } from '../http/routing.ts';
 import type { Jobs } from './jobs.ts';
@@ -86,6 +89,7 @@ const apply = route(
     method: 'post',
     path: '/apply',
     operationId: 'job.apply',
+    bodyBytes: LIMITS.applyBytes,
     summary: 'Create or change jobs: all of them, or none',
     tags,
     request: { body: jsonBody(applyRequestSchema) },
@@ -102,6 +106,18 @@ const exportAll = route(READ, {
   request: { query: projectQuerySchema },
   responses: { 200: json(exportedSchema, 'The jobs.') },
 });
+
+const describeFile = route(
+  { right: 'read:jobs', in: 'each' },
+  {
+    method: 'get',
+    path: '/job-schema',
+    operationId: 'job.schema',
+    summary: 'The JSON Schema of a file of jobs, for editors',
+    tags,
+    responses: { 200: { description: 'JSON Schema, draft 7.' } },
+  },
+);
 
 const listVersions = route(READ, {
   method: 'get',
@@ -155,7 +171,7 @@ const listScripts = route(WRITE, {
   operationId: 'job.scripts',
   summary: "List the files in the hub's scripts folder",
   tags,
-  request: { query: projectPageQuerySchema },
+  request: { query: scriptQuerySchema },
   responses: { 200: json(pageOf(scriptFileSchema), 'A page of files.') },
 });
 
@@ -199,6 +215,12 @@ export function jobRoutes(jobs: Jobs, saver: JobSaver) {
       return c.json(noted(c, await saver.apply(submitted, { ...savingOf(c), dryRun, ifVersions })), 200);
     })
     .openapi(exportAll, async (c) => c.json(await jobs.export(c.var.project), 200))
+    .openapi(describeFile, (c) =>
+      c.json({
+        ...z.toJSONSchema(jobFileSchema, { io: 'input', target: 'draft-7' }),
+        patternProperties: { '^x-': {} },
+      }),
+    )
     .openapi(listVersions, async (c) =>
       c.json(await jobs.versions(c.var.project, c.req.param('name'), c.req.valid('query')), 200),
     )

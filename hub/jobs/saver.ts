@@ -150,10 +150,13 @@ export class JobSaver {
 
   private checkEach(jobs: Submitted[]): void {
     const names = new Set<string>();
-    for (const [index, { definition, file }] of jobs.entries()) {
+    for (const [index, { definition, written, file }] of jobs.entries()) {
       at(`jobs.${index}`, () => {
         if (names.has(definition.name)) refuse('name', `The job ${definition.name} is defined twice.`);
         names.add(definition.name);
+        // It has to fit into one frame, with its parameters and secrets.
+        if (Buffer.byteLength(JSON.stringify(written)) > LIMITS.bodyBytes)
+          throw new Error(`A job can be ${formatSize(LIMITS.bodyBytes)} at most.`);
         checkDefinition(definition, file);
         for (const follower of this.followers) follower.check?.(definition);
       });

@@ -6,9 +6,10 @@ import type { Engine } from '../runs/engine.ts';
 import type { Blobs } from '../runs/output/blobs.ts';
 import type { Starter } from '../runs/starter.ts';
 import { watchForBoots } from '../schedules/boots.ts';
+import { type Clock, systemClock } from '../schedules/clock.ts';
 import { Firing } from '../schedules/firing.ts';
 import { followJobs } from '../schedules/follow-jobs.ts';
-import { type Clock, Scheduler } from '../schedules/scheduler.ts';
+import { Scheduler } from '../schedules/scheduler.ts';
 import { Schedules } from '../schedules/schedules.ts';
 import { runWorkflows } from '../workflows/runner.ts';
 import { Jobs } from './jobs.ts';
@@ -19,7 +20,6 @@ import { deleteWebhooksWithJobs, Webhooks } from './webhooks.ts';
 
 export interface JobSettings {
   scriptsDir: string;
-  /** The time that schedules go by. */
   clock?: Clock;
 }
 
@@ -36,7 +36,7 @@ export interface JobParts {
 }
 
 /** Builds jobs, and the ways to start one: schedules, workflows and webhooks. The scheduler is not started yet. */
-export function createJobs(parts: JobParts, { scriptsDir, clock = Date.now }: JobSettings) {
+export function createJobs(parts: JobParts, { scriptsDir, clock = systemClock }: JobSettings) {
   const { db, starter, alerts } = parts;
   const { ledger, events } = parts.engine;
   const timing = { ...parts, ledger, clock, firing: new Firing(starter, events) };

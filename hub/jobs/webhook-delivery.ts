@@ -18,16 +18,21 @@ export interface Delivery {
  * from others. GitHub signs nothing but the body, so there it is the body, and the same one never runs twice.
  */
 export function verifyDelivery(secret: string, { body, header }: Delivery, now: number): string {
-  const [id = '', timestamp = '', signatures] = ['id', 'timestamp', 'signature'].map((part) => header(`webhook-${part}`));
+  const [id = '', timestamp = '', signatures] = ['id', 'timestamp', 'signature'].map((part) =>
+    header(`webhook-${part}`),
+  );
   if (signatures === undefined) {
     const expected = `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`;
     if (!isSame(header('x-hub-signature-256') ?? '', expected)) throw unauthorized(BAD_SIGNATURE);
     return `body ${hashOf(Buffer.from(body))}`;
   }
   const expected = id && /^\d{1,12}$/.test(timestamp) && signWebhook(secret, id, Number(timestamp), body);
-  if (!expected || !signatures.split(' ').some((given) => isSame(given, expected))) throw unauthorized(BAD_SIGNATURE);
+  if (!expected || !signatures.split(' ').some((given) => isSame(given, expected)))
+    throw unauthorized(BAD_SIGNATURE);
   if (Math.abs(now - Number(timestamp) * SECOND) > TOLERANCE_MS)
-    throw unauthorized(`webhook-timestamp is over ${formatDuration(TOLERANCE_MS)} from the hub's time. Check both clocks.`);
+    throw unauthorized(
+      `webhook-timestamp is over ${formatDuration(TOLERANCE_MS)} from the hub's time. Check both clocks.`,
+    );
   return `id ${hashOf(Buffer.from(id))}`;
 }
 

@@ -30,7 +30,11 @@ export interface WebhookParts {
 
 export const deleteWebhooksWithJobs: JobFollower = {
   async follow({ tx }, project, job, definition) {
-    if (!definition) await tx.deleteFrom('webhooks').where((eb) => eb.and({ project, job })).execute();
+    if (!definition)
+      await tx
+        .deleteFrom('webhooks')
+        .where((eb) => eb.and({ project, job }))
+        .execute();
   },
 };
 
@@ -68,7 +72,10 @@ export class Webhooks {
 
   async delete(key: Key): Promise<Webhook> {
     const webhook = await this.get(key);
-    await this.parts.db.deleteFrom('webhooks').where((eb) => eb.and(key)).execute();
+    await this.parts.db
+      .deleteFrom('webhooks')
+      .where((eb) => eb.and(key))
+      .execute();
     return webhook;
   }
 
@@ -80,18 +87,33 @@ export class Webhooks {
   }
 
   /** A delivery that comes again gets the run that it made the first time. */
-  start(key: Key, deliveryId: string, body: string, trail: Trail): Promise<Pick<RunSummary, 'id' | 'status' | 'reason'>> {
+  start(
+    key: Key,
+    deliveryId: string,
+    body: string,
+    trail: Trail,
+  ): Promise<Pick<RunSummary, 'id' | 'status' | 'reason'>> {
     const { project, job } = key;
     const payload = parseJson(body);
     const sender = { createdBy: `webhook:${project}/${job}`, idempotencyKey: deliveryId };
     const started = this.parts.ledger.commit(async (turn) => {
       const { tx } = turn;
-      const earlier = await tx.selectFrom('runs').select('id').where((eb) => eb.and(sender)).executeTakeFirst();
+      const earlier = await tx
+        .selectFrom('runs')
+        .select('id')
+        .where((eb) => eb.and(sender))
+        .executeTakeFirst();
       if (earlier) return earlier.id;
       const hook = await find(tx, key);
       if (!hook) throw unauthorized(BAD_SIGNATURE);
       const row = await requireJob(tx, project, job);
-      const cause = { ...sender, project, triggeredBy: 'webhook', createdByName: 'webhook', byHubAdmin: hook.byHubAdmin } as const;
+      const cause = {
+        ...sender,
+        project,
+        triggeredBy: 'webhook',
+        createdByName: 'webhook',
+        byHubAdmin: hook.byHubAdmin,
+      } as const;
       const { id } = await this.parts.starter.startOrFail(turn, cause, jobOf(row), async () =>
         orderOf(tx, row, { params: paramsFrom(payload, definitionOf(row).webhook?.params) }),
       );
@@ -105,12 +127,21 @@ export class Webhooks {
   }
 
   private present({ project, job, createdBy, createdAt }: Tables['webhooks']): Webhook {
-    return { job, url: `${this.parts.hubUrl}/api/v1/hooks/${project}/${job}`, createdBy, createdAt: isoTime(createdAt) };
+    return {
+      job,
+      url: `${this.parts.hubUrl}/api/v1/hooks/${project}/${job}`,
+      createdBy,
+      createdAt: isoTime(createdAt),
+    };
   }
 }
 
 function find(db: Db, key: Key): Promise<Tables['webhooks'] | undefined> {
-  return db.selectFrom('webhooks').selectAll().where((eb) => eb.and(key)).executeTakeFirst();
+  return db
+    .selectFrom('webhooks')
+    .selectAll()
+    .where((eb) => eb.and(key))
+    .executeTakeFirst();
 }
 
 function parseJson(body: string): unknown {
@@ -124,7 +155,12 @@ function parseJson(body: string): unknown {
 /** Without `paths`, the sender names the parameters itself, in `params`. */
 function paramsFrom(payload: unknown, paths: Record<string, string> | undefined): Record<string, string> {
   const valueAt = (path: string): unknown =>
-    path.split('.').reduce((value, part) => (Object.hasOwn(Object(value), part) ? Object(value)[part] : undefined), payload);
+    path
+      .split('.')
+      .reduce(
+        (value, part) => (Object.hasOwn(Object(value), part) ? Object(value)[part] : undefined),
+        payload,
+      );
   const entries = paths
     ? Object.entries(paths).map(([name, path]) => [name, valueAt(path)] as const)
     : Object.entries(valueAt('params') ?? {});

@@ -73,7 +73,8 @@ export class Starter {
   async startOrFail(
     turn: Turn,
     cause: Cause,
-    job: Order['job'], order: () => Promise<Order>,
+    job: Order['job'],
+    order: () => Promise<Order>,
   ): Promise<Started> {
     let known: Order = { command: '', ...(job && { job }) };
     let draft: Draft;

@@ -56,7 +56,9 @@ export async function serversMatching(db: Db, project: string, on: string | unde
   return rows.filter(parseSelector(on).matches).map(({ name }) => name);
 }
 
-type Provider = Omit<Awaited<ReturnType<typeof selectProviders>>[number], 'labels'> & { labels: Record<string, string> };
+type Provider = Omit<Awaited<ReturnType<typeof selectProviders>>[number], 'labels'> & {
+  labels: Record<string, string>;
+};
 
 /** Hundreds of schedules can fire in one transaction, in which the fleet does not change. */
 const providersByTransaction = new WeakMap<Db, Map<string, Provider[]>>();
@@ -64,7 +66,8 @@ const providersByTransaction = new WeakMap<Db, Map<string, Provider[]>>();
 async function providersOf(db: Db, project: string): Promise<Provider[]> {
   const known = providersByTransaction.get(db) ?? new Map<string, Provider[]>();
   const providers =
-    known.get(project) ?? (await selectProviders(db, { project })).map((row) => ({ ...row, labels: JSON.parse(row.labels) }));
+    known.get(project) ??
+    (await selectProviders(db, { project })).map((row) => ({ ...row, labels: JSON.parse(row.labels) }));
   if (db.isTransaction) providersByTransaction.set(db, known.set(project, providers));
   return providers;
 }

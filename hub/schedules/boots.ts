@@ -4,8 +4,8 @@ import { definitionOf, requireJob } from '../jobs/versions.ts';
 import type { Ledger } from '../runs/ledger.ts';
 import { serversMatching } from '../runs/targets.ts';
 import type { Turn } from '../runs/turn.ts';
+import type { Clock } from './clock.ts';
 import type { Firing } from './firing.ts';
-import type { Clock } from './scheduler.ts';
 
 export interface BootParts {
   presence: Presence;
@@ -28,7 +28,11 @@ export function watchForBoots(parts: BootParts): void {
 
 async function noteBoot(turn: Turn, id: string, bootId: string, { firing, clock }: BootParts): Promise<void> {
   const { tx } = turn;
-  const server = await tx.selectFrom('servers').select(['name', 'bootId']).where('id', '=', id).executeTakeFirst();
+  const server = await tx
+    .selectFrom('servers')
+    .select(['name', 'bootId'])
+    .where('id', '=', id)
+    .executeTakeFirst();
   if (!server?.name || server.bootId === bootId) return;
   await tx.updateTable('servers').set({ bootId }).where('id', '=', id).execute();
   if (server.bootId === null) return;
@@ -36,12 +40,14 @@ async function noteBoot(turn: Turn, id: string, bootId: string, { firing, clock 
     .selectFrom('schedules')
     .selectAll()
     .where('onBoot', '=', 1)
-    .where('project', 'in', (eb) => eb.selectFrom('serverProjects').select('project').where('serverId', '=', id))
+    .where('project', 'in', (eb) =>
+      eb.selectFrom('serverProjects').select('project').where('serverId', '=', id),
+    )
     .orderBy('id')
     .execute();
   for (const row of schedules) {
     const { on } = definitionOf(await requireJob(tx, row.project, row.job));
     if ((await serversMatching(tx, row.project, on)).includes(server.name))
-      await firing.fireOnBoot(turn, row, server.name, clock());
+      await firing.fireOnBoot(turn, row, server.name, clock.now());
   }
 }

@@ -19,13 +19,22 @@ export interface Due {
 }
 
 /** `firstAt` is the schedule's next slot, and is not after `now`. */
-export function dueSlots(timetable: Timetable, firstAt: number, now: number, policy: ScheduleDefinition['missed']): Due {
+export function dueSlots(
+  timetable: Timetable,
+  firstAt: number,
+  now: number,
+  policy: ScheduleDefinition['missed'],
+): Due {
   const counted = [firstAt, ...slotsAfter(timetable, firstAt, MAX_COUNTED, now)];
   const latest = counted.length > MAX_COUNTED ? lastSlots(timetable, now) : counted;
   const lastSlotAt = latest.at(-1) ?? firstAt;
   const onTime = now - lastSlotAt <= ON_TIME_MS ? [lastSlotAt] : [];
   const late = latest.slice(0, latest.length - onTime.length);
-  const caughtUp = { skip: [], latest: onTime.length > 0 ? [] : late.slice(-1), all: late.slice(-MAX_CAUGHT_UP) }[policy];
+  const caughtUp = {
+    skip: [],
+    latest: onTime.length > 0 ? [] : late.slice(-1),
+    all: late.slice(-MAX_CAUGHT_UP),
+  }[policy];
   const lastAt = late.at(-1);
   const count = counted.length > MAX_COUNTED ? MAX_COUNTED : late.length;
   return {

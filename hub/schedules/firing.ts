@@ -37,7 +37,12 @@ export class Firing {
   ) {}
 
   /** `known` spares schedules with the same times the work of finding them again. */
-  async fireDue(turn: Turn, row: ScheduleRow & { nextAt: number }, now: number, known: Map<string, Due>): Promise<void> {
+  async fireDue(
+    turn: Turn,
+    row: ScheduleRow & { nextAt: number },
+    now: number,
+    known: Map<string, Due>,
+  ): Promise<void> {
     const { cron, timezone, missed: policy } = scheduleOf(row);
     const key = `${cron} ${timezone} ${policy} ${row.nextAt}`;
     let reason: string | undefined;
@@ -55,10 +60,17 @@ export class Firing {
     if ((await moveOn(turn.tx, { id: row.id, from: row.nextAt, to })).length === 0) return;
 
     const job = await requireJob(turn.tx, row.project, row.job);
-    if (due.missed) await this.recordMiss(turn, row, job, { ...due.missed, reason: reason ?? whyLate(due.missed) });
+    if (due.missed)
+      await this.recordMiss(turn, row, job, { ...due.missed, reason: reason ?? whyLate(due.missed) });
     for (const slotAt of due.toRun) {
       // Slots that are made up for would otherwise all be skipped for the first of them.
-      const { id, skipped } = await this.start(turn, row, job, slotAt, due.missed?.caughtUp ? inLine : undefined);
+      const { id, skipped } = await this.start(
+        turn,
+        row,
+        job,
+        slotAt,
+        due.missed?.caughtUp ? inLine : undefined,
+      );
       if (!skipped) continue;
       const miss = { firstAt: slotAt, lastAt: slotAt, count: 1, caughtUp: 0 };
       await this.recordMiss(turn, row, job, { ...miss, reason: whySkipped(skipped), runId: id });
@@ -90,7 +102,8 @@ export class Firing {
       scheduleId: id,
       slotAt,
     } as const;
-    const order = async (): Promise<Order> => adapt(await orderOf(turn.tx, job, { params: scheduleOf(row).params }));
+    const order = async (): Promise<Order> =>
+      adapt(await orderOf(turn.tx, job, { params: scheduleOf(row).params }));
     const started = await this.starter.startOrFail(turn, cause, jobOf(job), order);
     await noteRun(turn.tx, { id, lastRunId: started.id });
     return started;
@@ -122,7 +135,8 @@ export class Firing {
 
 function whyLate({ count, caughtUp }: { count: number; caughtUp: number }): string {
   const slots = `${count === MAX_COUNTED ? 'At least ' : ''}${plural(count, 'slot')}`;
-  const outcome = caughtUp === 0 ? 'None is made up for' : `${caughtUp} ${caughtUp === 1 ? 'is' : 'are'} run late`;
+  const outcome =
+    caughtUp === 0 ? 'None is made up for' : `${caughtUp} ${caughtUp === 1 ? 'is' : 'are'} run late`;
   return `${slots} passed while the hub was down or held up. ${outcome}.`;
 }
 

@@ -4,13 +4,14 @@ import { checkTimezone, parseTimetable } from '../../shared/cron/timetable.ts';
 import { flag } from '../db/columns.ts';
 import { newId } from '../db/ids.ts';
 import type { ScheduleRow } from '../db/job-tables.ts';
-import { hashOf } from '../jobs/job-files.ts';
 import { at, refuse } from '../jobs/field-error.ts';
+import { hashOf } from '../jobs/job-files.ts';
 import type { JobFollower } from '../jobs/saver.ts';
 import type { Turn } from '../runs/turn.ts';
+import type { Clock } from './clock.ts';
 import { scheduleOf } from './firing.ts';
 import { directoryOf, warnOfMeetings } from './meetings.ts';
-import { CLOCK_CORRECTION_MS, type Clock, type Scheduler } from './scheduler.ts';
+import { CLOCK_CORRECTION_MS, type Scheduler } from './scheduler.ts';
 
 /** A job's definition says what its schedules are. This keeps their rows in step with it. */
 export function followJobs(scheduler: Scheduler, clock: Clock): JobFollower {
@@ -21,12 +22,15 @@ export function followJobs(scheduler: Scheduler, clock: Clock): JobFollower {
         at(`schedules.${index}.timezone`, () => checkTimezone(timezone));
         at(`schedules.${index}.cron`, () => parseTimetable(cron, timezone));
         if (keys.indexOf(keys[index] ?? '') < index)
-          refuse(`schedules.${index}`, name ? `Two schedules are called ${name}.` : 'The job has this schedule already.');
+          refuse(
+            `schedules.${index}`,
+            name ? `Two schedules are called ${name}.` : 'The job has this schedule already.',
+          );
       }
     },
-    warningsFor: (tx, project, definitions) => warnOfMeetings(tx, project, definitions, clock()),
+    warningsFor: (tx, project, definitions) => warnOfMeetings(tx, project, definitions, clock.now()),
     async follow(turn, project, job, definition) {
-      await writeRows(turn, { project, job }, definition, clock());
+      await writeRows(turn, { project, job }, definition, clock.now());
       turn.afterCommit(() => scheduler.wake());
     },
   };
@@ -38,19 +42,26 @@ async function writeRows(
   definition: JobDefinition | undefined,
   now: number,
 ): Promise<void> {
-  const rows = await tx.selectFrom('schedules').selectAll().where((eb) => eb.and(owner)).execute();
+  const rows = await tx
+    .selectFrom('schedules')
+    .selectAll()
+    .where((eb) => eb.and(owner))
+    .execute();
   const schedules = definition?.schedules ?? [];
   const keys = schedules.map(keyOf);
   // One that was edited where it stands is still the same schedule.
   const earlier = keys.map(
     (key, position) =>
-      rows.find((row) => row.key === key) ?? rows.find((row) => row.position === position && !keys.includes(row.key)),
+      rows.find((row) => row.key === key) ??
+      rows.find((row) => row.position === position && !keys.includes(row.key)),
   );
   const gone = rows.filter((row) => !earlier.includes(row)).map(({ id }) => id);
   if (gone.length > 0) await tx.deleteFrom('schedules').where('id', 'in', gone).execute();
 
   // Even if the clock has been set back a little, no slot that the job has had comes again.
-  const passed = rows.map(({ lastSlotAt }) => lastSlotAt ?? 0).filter((slot) => slot < now + CLOCK_CORRECTION_MS);
+  const passed = rows
+    .map(({ lastSlotAt }) => lastSlotAt ?? 0)
+    .filter((slot) => slot < now + CLOCK_CORRECTION_MS);
   const after = Math.max(now, ...passed);
   for (const [position, schedule] of schedules.entries()) {
     const row = earlier[position];
@@ -70,7 +81,11 @@ async function writeRows(
       updatedAt: row?.definition === text ? row.updatedAt : now,
     };
     if (row) await tx.updateTable('schedules').set(values).where('id', '=', row.id).execute();
-    else await tx.insertInto('schedules').values({ ...owner, ...values, id: newId(), missedCount: 0, createdAt: now }).execute();
+    else
+      await tx
+        .insertInto('schedules')
+        .values({ ...owner, ...values, id: newId(), missedCount: 0, createdAt: now })
+        .execute();
   }
 }
 

@@ -38,7 +38,12 @@ export function directoryOf({ dir, user }: JobDefinition): string | undefined {
   return posix.join(dir.startsWith('/') ? '/' : `~${user ?? ''}`, dir.replace(/^~(?=\/|$)/, '.'), '.');
 }
 
-export async function warnOfMeetings(tx: Db, project: string, changed: JobDefinition[], now: number): Promise<string[]> {
+export async function warnOfMeetings(
+  tx: Db,
+  project: string,
+  changed: JobDefinition[],
+  now: number,
+): Promise<string[]> {
   const warnings: string[] = [];
   let pairs = 0;
   const scheduled = changed.filter((job) => occupanciesOf(job).length > 0);
@@ -52,7 +57,9 @@ export async function warnOfMeetings(tx: Db, project: string, changed: JobDefini
         const server = at === undefined ? undefined : await sharedServer(tx, project, job, other);
         if (at !== undefined && server !== undefined) {
           const who = job === other ? `Two schedules of ${job.name}` : `${job.name} and ${other.name}`;
-          warnings.push(`${who} can be running in ${dir} at once, on ${server}, first at ${new Date(at).toISOString()}.`);
+          warnings.push(
+            `${who} can be running in ${dir} at once, on ${server}, first at ${new Date(at).toISOString()}.`,
+          );
         }
         if (pairs > MAX_PAIRS || warnings.length >= MAX_WARNINGS)
           return [...warnings, 'More schedules share a directory. They were not compared.'];
@@ -68,7 +75,12 @@ function occupanciesOf({ schedules, timeout = ASSUMED_DURATION_MS }: JobDefiniti
     .map(({ cron, timezone }) => ({ timetable: parseTimetable(cron, timezone), durationMs: timeout }));
 }
 
-function meetingOf(job: JobDefinition, other: JobDefinition, now: number, mayGoOn: () => boolean): number | undefined {
+function meetingOf(
+  job: JobDefinition,
+  other: JobDefinition,
+  now: number,
+  mayGoOn: () => boolean,
+): number | undefined {
   const others = occupanciesOf(other);
   for (const [index, own] of occupanciesOf(job).entries()) {
     for (const theirs of others.slice(job === other ? index + 1 : 0)) {
@@ -79,7 +91,12 @@ function meetingOf(job: JobDefinition, other: JobDefinition, now: number, mayGoO
   return undefined;
 }
 
-async function savedIn(tx: Db, project: string, dir: string, changed: JobDefinition[]): Promise<JobDefinition[]> {
+async function savedIn(
+  tx: Db,
+  project: string,
+  dir: string,
+  changed: JobDefinition[],
+): Promise<JobDefinition[]> {
   const rows = await tx
     .selectFrom('schedules')
     .select('job')
@@ -89,12 +106,18 @@ async function savedIn(tx: Db, project: string, dir: string, changed: JobDefinit
     .execute();
   const jobs: JobDefinition[] = [];
   for (const { job } of rows) {
-    if (!changed.some(({ name }) => name === job)) jobs.push(definitionOf(await requireJob(tx, project, job)));
+    if (!changed.some(({ name }) => name === job))
+      jobs.push(definitionOf(await requireJob(tx, project, job)));
   }
   return jobs;
 }
 
-async function sharedServer(tx: Db, project: string, a: JobDefinition, b: JobDefinition): Promise<string | undefined> {
+async function sharedServer(
+  tx: Db,
+  project: string,
+  a: JobDefinition,
+  b: JobDefinition,
+): Promise<string | undefined> {
   const ofA = new Set(await serversMatching(tx, project, a.on));
   const shared = (await serversMatching(tx, project, b.on)).find((name) => ofA.has(name));
   // Servers that join later will be the same for both.

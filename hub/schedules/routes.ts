@@ -110,7 +110,11 @@ export function scheduleRoutes(schedules: Schedules) {
     .openapi(times, (c) => {
       const { cron, timezone, from = Date.now(), count } = c.req.valid('query');
       at('timezone', () => checkTimezone(timezone));
-      const slots = slotsAfter(at('cron', () => parseTimetable(cron, timezone)), from, count);
+      const slots = slotsAfter(
+        at('cron', () => parseTimetable(cron, timezone)),
+        from,
+        count,
+      );
       return c.json({ description: describeCron(cron), times: slots.map((slot) => isoTime(slot)) }, 200);
     })
     .openapi(show, async (c) => c.json(await schedules.get(c.var.project, c.req.param('id')), 200))
@@ -121,6 +125,8 @@ export function scheduleRoutes(schedules: Schedules) {
       const { job, ...written } = await c.req.json<z.input<typeof newScheduleSchema>>();
       return c.json(await schedules.add(job, written, savingOf(c)), 201);
     })
-    .openapi(change, async (c) => c.json(await schedules.change(c.req.param('id'), c.req.valid('json'), savingOf(c)), 200))
+    .openapi(change, async (c) =>
+      c.json(await schedules.change(c.req.param('id'), c.req.valid('json'), savingOf(c)), 200),
+    )
     .openapi(remove, async (c) => c.json(await schedules.delete(c.req.param('id'), savingOf(c)), 200));
 }

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { parseTimetable } from '../../shared/cron/timetable.ts';
 import { HOUR, SECOND } from '../../shared/units.ts';
@@ -8,6 +7,7 @@ import { prepared } from '../db/prepared.ts';
 import type { Db } from '../db/schema.ts';
 import type { Presence } from '../fleet/presence.ts';
 import type { Ledger } from '../runs/ledger.ts';
+import { type Clock, systemClock } from './clock.ts';
 import type { Due } from './due-slots.ts';
 import { type Firing, scheduleOf } from './firing.ts';
 
@@ -21,8 +21,6 @@ export const CLOCK_CORRECTION_MS = 3 * HOUR;
 const RETURN_MS = 16 * SECOND;
 const RESULTS_MS = SECOND;
 
-export type Clock = () => number;
-
 export interface SchedulerParts {
   db: Db;
   ledger: Ledger;
@@ -33,7 +31,12 @@ export interface SchedulerParts {
 }
 
 const selectDue = prepared((db, { now }: { now: number }) =>
-  db.selectFrom('schedules').selectAll().where('nextAt', '<=', now).orderBy('nextAt').limit(SCHEDULES_PER_COMMIT),
+  db
+    .selectFrom('schedules')
+    .selectAll()
+    .where('nextAt', '<=', now)
+    .orderBy('nextAt')
+    .limit(SCHEDULES_PER_COMMIT),
 );
 
 const selectEarliest = prepared((db, _: object) =>
@@ -64,7 +67,7 @@ export class Scheduler {
     await this.running;
   }
 
-  async fireDue(now = this.parts.clock()): Promise<void> {
+  private async fireDue(now: number): Promise<void> {
     const { db, ledger, firing } = this.parts;
     if (now < this.lastNow - CLOCK_CORRECTION_MS) await this.followCorrectedClock(now);
     this.lastNow = now;
@@ -80,23 +83,25 @@ export class Scheduler {
   private async run(): Promise<void> {
     const { db, clock, log } = this.parts;
     // The wait for the agents must not make a slot count as missed.
-    let startedAt: number | undefined = clock();
+    let startedAt: number | undefined = clock.now();
     let isFailing = false;
-    await this.hearOfRunningJobs().catch((error) => log.error({ err: error }, 'could not read the running jobs'));
+    await this.hearOfRunningJobs().catch((error) =>
+      log.error({ err: error }, 'could not read the running jobs'),
+    );
     while (!this.closed.signal.aborted) {
       this.alarm = new AbortController();
       let pause = SECOND;
       try {
-        await this.fireDue(startedAt);
+        await this.fireDue(startedAt ?? clock.now());
         startedAt = undefined;
-        pause = Math.min(LONGEST_SLEEP_MS, (await earliestSlot(db)) - clock());
+        pause = Math.min(LONGEST_SLEEP_MS, (await earliestSlot(db)) - clock.now());
         isFailing = false;
       } catch (error) {
         if (!isFailing) log.error({ err: error }, 'could not start scheduled runs; trying again each second');
         isFailing = true;
         startedAt = undefined;
       }
-      await sleep(Math.max(0, pause), undefined, { signal: this.alarm.signal }).catch(() => {});
+      await clock.sleep(pause, this.alarm.signal);
     }
   }
 
@@ -116,9 +121,9 @@ export class Scheduler {
     const { signal } = this.closed;
     const giveUpAt = performance.now() + RETURN_MS;
     const isWaiting = (): boolean => busy.some(({ serverId }) => !presence.isOnline(serverId));
-    do await sleep(RESULTS_MS / 4, undefined, { signal }).catch(() => {});
+    do await systemClock.sleep(RESULTS_MS / 4, signal);
     while (isWaiting() && performance.now() < giveUpAt && !signal.aborted);
-    await sleep(RESULTS_MS, undefined, { signal }).catch(() => {});
+    await systemClock.sleep(RESULTS_MS, signal);
   }
 
   /** Otherwise, a clock that was once a year ahead would stop every schedule for a year. */

@@ -1,6 +1,12 @@
 import type { Page, PageQuery } from '../../shared/api/fields.ts';
 import type { WrittenJob } from '../../shared/api/job-definition.ts';
-import type { MissedSlots, SavedSchedule, Schedule, ScheduleChange, ScheduleQuery } from '../../shared/api/schedules.ts';
+import type {
+  MissedSlots,
+  SavedSchedule,
+  Schedule,
+  ScheduleChange,
+  ScheduleQuery,
+} from '../../shared/api/schedules.ts';
 import { describeCron } from '../../shared/cron/timetable.ts';
 import type { Status } from '../../shared/statuses.ts';
 import { ApiError, invalid, notFound } from '../api-error.ts';
@@ -49,7 +55,12 @@ export class Schedules {
       .orderBy('id', 'desc')
       .limit(limit + 1)
       .execute();
-    return toPage(rows, limit, (row) => row.id, (row) => ({ ...row, firstAt: isoTime(row.firstAt), lastAt: isoTime(row.lastAt) }));
+    return toPage(
+      rows,
+      limit,
+      (row) => row.id,
+      (row) => ({ ...row, firstAt: isoTime(row.firstAt), lastAt: isoTime(row.lastAt) }),
+    );
   }
 
   add(job: string, schedule: WrittenSchedule, saving: Saving): Promise<SavedSchedule> {
@@ -82,7 +93,9 @@ export class Schedules {
   delete(id: string, saving: Saving): Promise<Schedule> {
     return this.ledger.commit(async (turn) => {
       const row = await requireSchedule(turn.tx, saving.project, id);
-      await this.edit(turn, row.job, { ...saving, onlyRestrains: true }, (all) => all.splice(row.position, 1));
+      await this.edit(turn, row.job, { ...saving, onlyRestrains: true }, (all) =>
+        all.splice(row.position, 1),
+      );
       return present(row);
     });
   }
@@ -121,7 +134,9 @@ async function requireSchedule(db: Db, project: string, id: string): Promise<Row
   const query = selectSchedules(db).where('schedules.id', '=', id).where('schedules.project', '=', project);
   const row = await query.executeTakeFirst();
   if (row) return row;
-  throw notFound(`The project ${project} has no schedule "${id.slice(0, 100)}". List them with: drover schedules`);
+  throw notFound(
+    `The project ${project} has no schedule "${id.slice(0, 100)}". List them with: drover schedules`,
+  );
 }
 
 function present(row: Row): Schedule {

@@ -11,7 +11,9 @@ export interface Ending {
 export function haltOf(steps: Step[], interruption: Ending | undefined): Ending | undefined {
   if (interruption) return { status: 'cancelled', reason: 'It was not started: the workflow was stopped.' };
   const failed = steps.find(hasStoppedIt);
-  return failed && { status: 'skipped', reason: `It was not started: the step ${failed.name} did not complete.` };
+  return (
+    failed && { status: 'skipped', reason: `It was not started: the step ${failed.name} did not complete.` }
+  );
 }
 
 export function isWaiting({ status, runId }: Step): boolean {

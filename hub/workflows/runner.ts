@@ -54,7 +54,8 @@ async function advance(turn: Turn, run: RunRow, parts: RunnerParts): Promise<voi
   const steps = await loadSteps(turn, run, workflow);
   const before = steps.map((step) => ({ ...step }));
   const interruption = interruptionOf(run, now);
-  const mustWait = run.startedAt === null && !interruption && (await judgeOverlap(tx, run))().action === 'wait';
+  const mustWait =
+    run.startedAt === null && !interruption && (await judgeOverlap(tx, run))().action === 'wait';
 
   for (const step of steps) await followChild(turn, step, interruption !== undefined, parts.engine);
   const halt = haltOf(steps, interruption);
@@ -105,7 +106,10 @@ async function loadSteps({ tx }: Turn, run: RunRow, workflow: JobDefinition): Pr
     const isDone = (child?.status ?? status) === 'completed';
     const isAtWork = child !== undefined && !isFinal(child.status);
     if (isAtWork) await updateRun(tx, { id: child.id, change: { parentId: run.id } });
-    const state = { status: isDone ? 'completed' : 'queued', childId: isDone || isAtWork ? childId : null } as const;
+    const state = {
+      status: isDone ? 'completed' : 'queued',
+      childId: isDone || isAtWork ? childId : null,
+    } as const;
     const values = { runId: run.id, position, name, job, needs: JSON.stringify(needs), onFailure, ...state };
     await tx.insertInto('steps').values(values).execute();
   }
@@ -130,9 +134,14 @@ async function startStep(
   const { project, createdBy, createdByName, byHubAdmin } = run;
   const step = stepsOf(workflow).find((other) => other.name === name) as NamedStep;
   const { versions, resumes = '' } = planOf(run);
-  const job = step.job === undefined ? undefined : await requireVersion(tx, project, step.job, versions[step.job] ?? 0);
+  const job =
+    step.job === undefined ? undefined : await requireVersion(tx, project, step.job, versions[step.job] ?? 0);
   const order = async (): Promise<Order> => {
-    const made = await stepOrder({ tx, blobs, run, workflow, steps, passwords: passwordsOf(box, run) }, step, job);
+    const made = await stepOrder(
+      { tx, blobs, run, workflow, steps, passwords: passwordsOf(box, run) },
+      step,
+      job,
+    );
     if (made.workflow) {
       const earlier = (await selectSteps(tx, { runId: resumes })).find((other) => other.name === name);
       made.workflow.plan.resumes = earlier?.childId ?? undefined;
@@ -141,5 +150,6 @@ async function startStep(
   };
   // Its target and its values are the workflow's doing, so only a maintainer may repeat it on its own.
   const cause = { project, createdBy, createdByName, byHubAdmin, parentId: run.id, isAdHoc: 1 } as const;
-  return (await starter.startOrFail(turn, { ...cause, triggeredBy: 'workflow' }, job && jobOf(job), order)).id;
+  return (await starter.startOrFail(turn, { ...cause, triggeredBy: 'workflow' }, job && jobOf(job), order))
+    .id;
 }

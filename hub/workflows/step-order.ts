@@ -29,14 +29,26 @@ export interface Scene {
 }
 
 /** `job` is the step's saved job, at the version that the workflow began with. */
-export async function stepOrder(scene: Scene, step: NamedStep, job: JobVersionRow | undefined): Promise<Order> {
+export async function stepOrder(
+  scene: Scene,
+  step: NamedStep,
+  job: JobVersionRow | undefined,
+): Promise<Order> {
   const { tx, run, workflow, passwords } = scene;
   const params = await paramsOf(scene, step);
   const isRehearsal = run.isRehearsal === 1;
   const on = step.on ?? (job && definitionOf(job).on) ?? run.selector ?? undefined;
   if (job) {
-    const order = await orderOf(tx, job, { params, on, rehearse: isRehearsal, versions: planOf(run).versions });
-    const overrides = OVERRIDES.filter((field) => step[field] !== undefined).map((field) => [field, step[field]]);
+    const order = await orderOf(tx, job, {
+      params,
+      on,
+      rehearse: isRehearsal,
+      versions: planOf(run).versions,
+    });
+    const overrides = OVERRIDES.filter((field) => step[field] !== undefined).map((field) => [
+      field,
+      step[field],
+    ]);
     return { ...inLine(order), retry: order.retry ?? workflow.retry, ...Object.fromEntries(overrides) };
   }
   for (const [name, value] of Object.entries(params)) checked({ name, type: 'text', required: false }, value);
@@ -47,19 +59,33 @@ export async function stepOrder(scene: Scene, step: NamedStep, job: JobVersionRo
     env: { ...workflow.env, ...step.env },
     secrets: [...(workflow.secrets ?? []), ...(step.secrets ?? [])],
   };
-  const fromSecrets = workflow.params.filter(({ name, type }) => type === 'password' && !Object.hasOwn(passwords, name));
-  return scriptOrder(script, { params: { ...JSON.parse(run.params), ...params }, passwords, fromSecrets }, isRehearsal);
+  const fromSecrets = workflow.params.filter(
+    ({ name, type }) => type === 'password' && !Object.hasOwn(passwords, name),
+  );
+  return scriptOrder(
+    script,
+    { params: { ...JSON.parse(run.params), ...params }, passwords, fromSecrets },
+    isRehearsal,
+  );
 }
 
-async function paramsOf({ tx, blobs, run, passwords, steps }: Scene, step: NamedStep): Promise<Record<string, string>> {
+async function paramsOf(
+  { tx, blobs, run, passwords, steps }: Scene,
+  step: NamedStep,
+): Promise<Record<string, string>> {
   const own = new Map<string, string>(Object.entries({ ...JSON.parse(run.params), ...passwords }));
   const results = new Map<string, string>();
   let length = 0;
   const lookUp = (reference: Reference): string => {
-    const value = ('param' in reference ? own.get(reference.param) : results.get(JSON.stringify(reference))) ?? '';
+    const value =
+      ('param' in reference ? own.get(reference.param) : results.get(JSON.stringify(reference))) ?? '';
     length += Buffer.byteLength(JSON.stringify(value));
     if (length <= MAX_PARAMS_BYTES) return value;
-    throw new ApiError(422, 'INVALID_PARAMETER', `Its parameters come to over ${formatSize(MAX_PARAMS_BYTES)}.`);
+    throw new ApiError(
+      422,
+      'INVALID_PARAMETER',
+      `Its parameters come to over ${formatSize(MAX_PARAMS_BYTES)}.`,
+    );
   };
   for (const reference of Object.values(step.params).flatMap(referencesIn)) {
     if ('param' in reference || results.has(JSON.stringify(reference))) continue;

@@ -11,7 +11,13 @@ import { selectSteps, selectTasksOfRun } from '../runs/queries.ts';
 const MAX_OUTPUT_READ_BYTES = 8 * MB;
 
 /** What `{{ steps.NAME.FIELD }}` stands for. A value that is missing or unclear is an error, and never a guess. */
-export async function resultOf(tx: Db, blobs: Blobs, step: string, runId: string, field: string): Promise<string> {
+export async function resultOf(
+  tx: Db,
+  blobs: Blobs,
+  step: string,
+  runId: string,
+  field: string,
+): Promise<string> {
   const refuse = (why: string): never => {
     throw new ApiError(422, 'NO_SUCH_OUTPUT', `steps.${step}.${field} has no value: ${why}.`);
   };
@@ -24,7 +30,9 @@ export async function resultOf(tx: Db, blobs: Blobs, step: string, runId: string
       const value = childId === null ? undefined : await ofRun(childId);
       if (value !== undefined) return value;
     }
-    const tasks = (await selectTasksOfRun(tx, { runId: id })).filter((task) => !task.isRetried && task.startedAt !== null);
+    const tasks = (await selectTasksOfRun(tx, { runId: id })).filter(
+      (task) => !task.isRetried && task.startedAt !== null,
+    );
     if (field === 'stdout' && tasks.reduce((sum, task) => sum + task.outputBytes, 0) > MAX_OUTPUT_READ_BYTES)
       refuse(`the step printed over ${formatSize(MAX_OUTPUT_READ_BYTES)}`);
     let found: string | undefined;
@@ -39,7 +47,9 @@ export async function resultOf(tx: Db, blobs: Blobs, step: string, runId: string
   const ofTask = async (task: TaskRow): Promise<string | undefined> => {
     if (field === 'exitCode') return task.exitCode?.toString();
     if (field !== 'stdout')
-      return new Map<string, string>(Object.entries(JSON.parse(task.outputs ?? '{}'))).get(field.slice('outputs.'.length));
+      return new Map<string, string>(Object.entries(JSON.parse(task.outputs ?? '{}'))).get(
+        field.slice('outputs.'.length),
+      );
     const parts: Buffer[] = [];
     for await (const records of new StoredOutput(tx, blobs).ofTask(task.id, 0, task.outputBytes))
       parts.push(...records.filter(({ stream }) => stream === 'stdout').map(({ data }) => data));

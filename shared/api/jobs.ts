@@ -94,6 +94,10 @@ export const scriptFileSchema = z
   })
   .meta({ id: 'ScriptFile' });
 
+export const scriptQuerySchema = projectPageQuerySchema.extend({
+  state: scriptFileSchema.shape.state.optional(),
+});
+
 export const webhookSchema = z
   .object({
     job: z.string(),
@@ -110,5 +114,6 @@ export type JobVersion = z.infer<typeof jobVersionSchema>;
 export type JobDiff = z.infer<typeof jobDiffSchema>;
 export type Applied = z.infer<typeof appliedSchema>;
 export type Exported = z.infer<typeof exportedSchema>;
+export type ScriptQuery = z.infer<typeof scriptQuerySchema>;
 export type ScriptFile = z.infer<typeof scriptFileSchema>;
 export type Webhook = z.infer<typeof webhookSchema>;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { STREAMS } from '../output/records.ts';
 import { flagSchema, timeSchema } from './fields.ts';
-import type { RunSummary, Task } from './runs.ts';
+import type { RunSummary, Step, Task } from './runs.ts';
 
 const offset = z.coerce.number().int().min(0);
 
@@ -52,6 +52,7 @@ export type OutputEvent = z.infer<typeof outputEventSchema>;
 /** What `GET /runs/{id}/events` sends. */
 export type RunEvent =
   | { event: 'output'; data: OutputEvent }
+  | { event: 'steps'; data: Step[] }
   | { event: 'tasks'; data: Task[] }
   | { event: 'warning'; data: { message: string } }
   | { event: 'end'; data: RunSummary };

@@ -30,7 +30,9 @@ export const savedScheduleSchema = scheduleSchema.extend({ warnings: z.array(z.s
 
 export const scheduleQuerySchema = projectPageQuerySchema.extend({ job: z.string().max(128).optional() });
 
-export const newScheduleSchema = z.strictObject({ job: jobNameSchema, ...scheduleFields }).meta({ id: 'NewSchedule' });
+export const newScheduleSchema = z
+  .strictObject({ job: jobNameSchema, ...scheduleFields })
+  .meta({ id: 'NewSchedule' });
 
 export const scheduleChangeSchema = z
   .strictObject({
@@ -62,7 +64,9 @@ export const timesQuerySchema = z.strictObject({
   count: z.coerce.number().int().min(1).max(1000).default(5),
 });
 
-export const timesSchema = z.object({ description: z.string(), times: z.array(timeSchema) }).meta({ id: 'Times' });
+export const timesSchema = z
+  .object({ description: z.string(), times: z.array(timeSchema) })
+  .meta({ id: 'Times' });
 
 export type Schedule = z.infer<typeof scheduleSchema>;
 export type SavedSchedule = z.infer<typeof savedScheduleSchema>;
