@@ -3,12 +3,17 @@ import { open } from 'node:fs/promises';
 import type { TaskResult, TaskSpec } from '../../shared/link/messages.ts';
 import { encodeRecords } from '../../shared/output/records.ts';
 import { removeQuietly } from '../files.ts';
+import type { Account } from '../processes/accounts.ts';
 import type { Identity } from '../processes/identity.ts';
+import type { Program } from '../processes/launch-script.ts';
 import type { Launch, Launcher } from '../processes/launcher.ts';
+import { prepareProgram } from '../programs/program.ts';
 import { SecretFiles } from '../secrets/secret-files.ts';
+import { TaskFolder } from '../workspace/task-folder.ts';
+import type { WorkAreas } from '../workspace/work-area.ts';
 import { Execution } from './execution.ts';
 import type { Journal } from './journal.ts';
-import { notStarted, type Outcome, type Stop } from './outcome.ts';
+import { notStarted, type Outcome, type Stop, timedOut } from './outcome.ts';
 import { OutputCap } from './output-cap.ts';
 import { Spool } from './spool.ts';
 
@@ -16,6 +21,7 @@ export interface TaskContext {
   identity: Identity;
   journal: Journal;
   launcher: Launcher;
+  areas: WorkAreas;
   /** There is something new to report. */
   onChange(): void;
 }
@@ -28,6 +34,9 @@ export class KeptTask {
   result: TaskResult | undefined;
   private execution: Execution | undefined;
   private secretFiles: SecretFiles | undefined;
+  private folder: TaskFolder | undefined;
+  private preparation: AbortController | undefined;
+  private deadline: NodeJS.Timeout | undefined;
   private cap: OutputCap | undefined;
   private stopRequest: Stop | undefined;
   private resultState: 'unwritten' | 'written' | 'synced' = 'unwritten';
@@ -51,7 +60,10 @@ export class KeptTask {
   async run(spec: TaskSpec): Promise<void> {
     const cap = new OutputCap(spec.maxOutputBytes, this.spool);
     this.cap = cap;
-    const outcome = await this.execute(spec, cap).catch(notStarted);
+    const outcome = await this.execute(spec, cap).catch(
+      (error): Outcome => this.stopRequest ?? notStarted(error),
+    );
+    clearTimeout(this.deadline);
     this.secretFiles?.remove();
     cap.finish();
     this.end({ ...outcome, outputBytes: this.spool.end, droppedBytes: cap.droppedBytes });
@@ -59,6 +71,7 @@ export class KeptTask {
 
   stop(why: Stop): void {
     this.stopRequest ??= why;
+    this.preparation?.abort();
     this.execution?.stop(why);
   }
 
@@ -106,6 +119,7 @@ export class KeptTask {
 
   forget(): void {
     this.spool.close();
+    void this.folder?.remove();
     this.context.journal.forget(this.id);
   }
 
@@ -135,13 +149,26 @@ export class KeptTask {
   }
 
   private async claimAndPrepare(spec: TaskSpec): Promise<Launch | undefined> {
-    const { journal, launcher, identity } = this.context;
+    const { journal, launcher, identity, areas } = this.context;
     if (!journal.claim(this.id, identity)) return undefined;
     const files = (): SecretFiles => {
       this.secretFiles ??= new SecretFiles(journal.id, this.id);
       return this.secretFiles;
     };
-    return launcher.prepare(this.id, spec, files);
+    const program = (account: Account, isOtherUser: boolean): Promise<Program> => {
+      const folder = new TaskFolder(isOtherUser ? areas.others : areas.own, this.id);
+      this.folder = folder;
+      return prepareProgram({ spec, folder, account }, () => this.interruption(spec));
+    };
+    return launcher.prepare(this.id, spec, { files, program });
+  }
+
+  /** For the time in which the task's file is fetched. That counts towards its timeout. */
+  private interruption({ timeoutMs }: TaskSpec): AbortSignal {
+    this.preparation = new AbortController();
+    if (this.stopRequest) this.preparation.abort();
+    if (timeoutMs) this.deadline = setTimeout(() => this.stop(timedOut(timeoutMs)), timeoutMs);
+    return this.preparation.signal;
   }
 
   private saveResult(): void {

@@ -9,6 +9,7 @@ import { claimCgroupPrefix } from '../processes/cgroup.ts';
 import { isAlive, ownIdentity } from '../processes/identity.ts';
 import { Launcher } from '../processes/launcher.ts';
 import { PipeSupply } from '../processes/pipes.ts';
+import { workAreasOf } from '../workspace/work-area.ts';
 import {
   JOURNAL_FOLDER,
   KEEPERS_FOLDER,
@@ -38,10 +39,12 @@ export async function runKeeper(build: string): Promise<void> {
   const launcher = new Launcher(pipes, await claimCgroupPrefix(identity));
   const journal = new Journal(JOURNAL_FOLDER);
 
+  const areas = workAreasOf('.');
+
   let agent: Socket | undefined;
   let isStopping = false;
   let checkpoints: NodeJS.Timeout | undefined;
-  const keeper = new Keeper({ identity, journal, launcher }, build, (message) => {
+  const keeper = new Keeper({ identity, journal, launcher, areas }, build, (message) => {
     if (agent) sendMessage(agent, message);
   });
 

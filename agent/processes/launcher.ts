@@ -5,7 +5,7 @@ import { secretVariables } from '../secrets/task-secrets.ts';
 import { type Account, findAccount, ownAccount, UserSwitch } from './accounts.ts';
 import { Cgroup } from './cgroup.ts';
 import { isAlive } from './identity.ts';
-import { launchScript } from './launch-script.ts';
+import { launchScript, type Program } from './launch-script.ts';
 import type { PipeSupply } from './pipes.ts';
 import { CollectedCpu } from './usage.ts';
 import { startWaitingShell, type WaitingShell } from './waiting-shell.ts';
@@ -20,6 +20,12 @@ export interface Launch extends Omit<WaitingShell, 'become'> {
   go(): void;
   /** The task is over, and its cgroup can go. */
   retire(): void;
+}
+
+/** What can be made only once the task's user is known. */
+export interface Supplies {
+  files(): SecretFiles;
+  program(account: Account, isOtherUser: boolean): Promise<Program>;
 }
 
 /**
@@ -41,10 +47,11 @@ export class Launcher {
     private readonly cgroupPrefix: string | undefined,
   ) {}
 
-  async prepare(taskId: string, spec: TaskSpec, files: () => SecretFiles): Promise<Launch> {
+  async prepare(taskId: string, spec: TaskSpec, { files, program }: Supplies): Promise<Launch> {
     const other = await this.otherAccount(userFor(readProjectUsers('.'), spec.project, spec.user));
+    const prepared = await program(other ?? this.own, other !== undefined);
     const env = { ...spec.env, ...secretVariables(spec, files, other) };
-    const script = launchScript(taskId, { ...spec, env }, other ?? this.own);
+    const script = launchScript(taskId, { ...spec, env }, other ?? this.own, prepared);
     const shell = (other ? undefined : await this.takeSpare()) ?? (await this.startShell(other));
     return { ...shell, go: () => shell.become(script), retire: () => this.retire(shell) };
   }

@@ -28,9 +28,15 @@ export function formsOf(secret: Buffer): Buffer[] {
     ...[...wholes, ...lines].flatMap((text) => [text, ...shellForms(text)]),
     ...[...new Set([raw, ...wholes])].flatMap((whole) => base64Forms(Buffer.from(whole, 'latin1'))),
   ];
-  return [...new Set(forms)]
+  // A structured log line is JSON, and its message may hold the secret in any of these forms.
+  return [...new Set([...forms, ...forms.map(inJsonString)])]
     .filter(({ length }) => length >= LIMITS.minSecretBytes)
     .map((form) => Buffer.from(form, 'latin1'));
+}
+
+/** Bytes that are not ASCII pass unchanged. */
+function inJsonString(form: string): string {
+  return JSON.stringify(form).slice(1, -1);
 }
 
 function trim(text: string): string {

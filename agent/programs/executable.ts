@@ -1,0 +1,28 @@
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { shellQuote } from '../../shared/shell-quote.ts';
+import { findProgram } from '../files.ts';
+
+/** The kernel reads no more of a `#!` line than this. */
+const FIRST_LINE_BYTES = 256;
+
+export function executableCommand(path: string): string {
+  const [, interpreter, argument] = /^#![ \t]*(\S+)[ \t]*(.*?)[ \t]*$/m.exec(firstLine(path)) ?? [];
+  if (interpreter?.startsWith('/') && !existsSync(interpreter)) {
+    throw new Error(`its first line asks for ${interpreter}, which is not installed`);
+  }
+  if (findProgram(path, '')) return `exec ${shellQuote(path)} 3>&-`;
+  if (!interpreter) throw new Error(`the file system of ${dirname(path)} is mounted noexec`);
+  // What the kernel would have done.
+  return `exec ${[interpreter, ...(argument ? [argument] : []), path].map(shellQuote).join(' ')} 3>&-`;
+}
+
+function firstLine(path: string): string {
+  const fd = openSync(path, 'r');
+  try {
+    const bytes = Buffer.alloc(FIRST_LINE_BYTES);
+    return bytes.toString('utf8', 0, readSync(fd, bytes)).split(/[\r\n]/, 1)[0] ?? '';
+  } finally {
+    closeSync(fd);
+  }
+}
