@@ -1,4 +1,3 @@
-import { sql } from 'kysely';
 import type { Page } from '../../shared/api/fields.ts';
 import type { Run, RunQuery, RunSummary, Task } from '../../shared/api/runs.ts';
 import { isFinal } from '../../shared/statuses.ts';
@@ -7,7 +6,7 @@ import type { Db, RunRow, TaskRow } from '../db/schema.ts';
 import type { Presence } from '../fleet/presence.ts';
 import { toPage } from '../http/paging.ts';
 import { noSuchRun } from '../identity/authorize.ts';
-import { type Caller, inProjects } from '../identity/caller.ts';
+import type { Caller } from '../identity/caller.ts';
 import { presentRun, presentStep, presentTask } from './present.ts';
 import {
   selectRollout,
@@ -17,6 +16,7 @@ import {
   selectTasks,
   selectTasksOfRun,
 } from './queries.ts';
+import { filterRuns } from './run-filter.ts';
 import type { Watchers } from './watchers.ts';
 
 export async function findRun(db: Db, id: string): Promise<RunRow | undefined> {
@@ -51,32 +51,10 @@ export class History {
   ) {}
 
   /** Newest first. */
-  async list(
-    caller: Caller,
-    { project, job, trigger, schedule, status, server, command, since, until, cursor, limit }: RunQuery,
-  ): Promise<Page<RunSummary>> {
-    let query = this.db
-      .selectFrom('runs')
-      .selectAll()
-      .where(inProjects(caller, 'read:runs', project));
-    if (job) query = query.where('job', '=', job);
-    if (trigger) query = query.where('triggeredBy', '=', trigger);
-    if (schedule) query = query.where('scheduleId', '=', schedule);
-    if (status) query = query.where('status', 'in', status);
-    if (since !== undefined) query = query.where('createdAt', '>=', since);
-    if (until !== undefined) query = query.where('createdAt', '<', until);
-    if (cursor) query = query.where('id', '<', cursor);
-    if (server) {
-      query = query.where('id', 'in', (eb) =>
-        eb.selectFrom('tasks').select('runId').where('serverName', '=', server),
-      );
-    }
-    if (command) {
-      const pattern = `%${command.replace(/[!%_]/g, '!$&')}%`;
-      query = query.where(sql<boolean>`lower(command) like lower(${pattern}) escape '!'`);
-    }
-    const rows = await query
-      .orderBy('id', 'desc')
+  async list(caller: Caller, { cursor, limit, ...filter }: RunQuery): Promise<Page<RunSummary>> {
+    const select = await filterRuns(this.db, caller, filter);
+    const rows = await select({ before: cursor })
+      .selectAll('runs')
       .limit(limit + 1)
       .execute();
     return toPage(rows, limit, ({ id }) => id, presentRun);
