@@ -54,7 +54,7 @@ class Follower {
     this.isWide = lastAttempts(run.tasks).length > 1;
     this.progress = new Progress(this.tasks);
     this.printer = new OutputPrinter({
-      clean: this.isWide || run.kind === 'workflow',
+      clean: this.isWide || run.kind === 'workflow' || (run.job !== null && process.stdout.isTTY),
       names: this.isWide || run.kind === 'workflow' ? run.tasks.map(({ server }) => server) : undefined,
       gapsTo: 'stderr',
       beforeWrite: () => this.progress.clear(),

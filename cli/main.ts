@@ -20,6 +20,7 @@ const GROUPS: Group[] = [
   [['apply', 'export'], async (p) => (await import('./commands/apply.ts')).addApplyCommands(p)],
   [['import'], async (p) => (await import('./commands/import.ts')).addImportCommand(p)],
   [['templates'], async (p) => (await import('./commands/templates.ts')).addTemplatesCommands(p)],
+  [['python-module'], async (p) => (await import('./commands/python-module.ts')).addPythonModuleCommand(p)],
   [['alerts'], async (p) => (await import('./commands/alerts.ts')).addAlertsCommands(p)],
   [['secrets'], async (p) => (await import('./commands/secrets.ts')).addSecretsCommands(p)],
   [

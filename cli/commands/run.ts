@@ -89,7 +89,7 @@ async function run(given: string[], flags: RunFlags): Promise<void> {
 /** The hub names a bad field as the API spells it. */
 function asFlags(message: string): string {
   return message
-    .replace(/^(secret|param)s(?=: )/, '$1')
+    .replace(/^(secret|param)s(?:\.\d+)?(?=: )/, '$1')
     .replace(
       /^(?!command)([a-z]+)([A-Z][a-z]+)?(?=: )/,
       (_, first, second = '') => `--${first}${second && `-${second.toLowerCase()}`}`,

@@ -3,6 +3,7 @@ import type { OutputEvent } from '../../shared/api/output.ts';
 import { cleanLines } from '../../shared/output/clean.ts';
 import { LineSplitter, type Lines, withNewline } from '../../shared/output/lines.ts';
 import type { Stream } from '../../shared/output/records.ts';
+import { renderStructuredLines } from '../../shared/output/structured.ts';
 import { paint } from './style.ts';
 
 export interface PrintOptions {
@@ -20,7 +21,11 @@ const MAX_NAME_COLUMN = 32;
 /** Prints tasks' output: each stream to ours of the same name, and no faster than it is read. */
 export class OutputPrinter {
   private readonly tasks = new Map<string, { lines: LineSplitter; latest: OutputEvent }>();
+  /** The task that each server last printed for. */
+  private readonly attempts = new Map<string, string>();
   private readonly nameWidth: number;
+  /** Where a last line went that had no newline. */
+  private unended: Stream | undefined;
 
   constructor(private readonly options: PrintOptions) {
     this.nameWidth = (options.names ?? []).reduce(
@@ -32,6 +37,10 @@ export class OutputPrinter {
   async print(event: OutputEvent, data: Buffer): Promise<void> {
     const { clean, names, timestamps } = this.options;
     if (!clean && !names && !timestamps) return this.write(event.stream, data);
+    // A retry's output comes after all of the attempt before it.
+    const earlier = this.attempts.get(event.server);
+    if (earlier !== undefined && earlier !== event.taskId) await this.finish(earlier);
+    this.attempts.set(event.server, event.taskId);
     const lines = this.tasks.get(event.taskId)?.lines ?? new LineSplitter();
     const latest = { ...event, data: undefined };
     this.tasks.set(event.taskId, { lines, latest });
@@ -43,13 +52,17 @@ export class OutputPrinter {
     for (const id of taskId ? [taskId] : [...this.tasks.keys()]) {
       const task = this.tasks.get(id);
       this.tasks.delete(id);
-      if (task) for (const rest of task.lines.flush()) await this.printLines(task.latest, rest);
+      if (!task) continue;
+      for (const rest of task.lines.flush()) {
+        await this.printLines(task.latest, rest);
+        if (this.options.clean && !this.options.names && !this.options.timestamps) this.unended = rest.stream;
+      }
     }
   }
 
   private printLines({ server, time }: OutputEvent, lines: Lines): Promise<void> {
     const { clean, names, timestamps } = this.options;
-    const content = clean ? Buffer.from(cleanLines(lines)) : lines.data;
+    const content = clean ? Buffer.from(renderStructuredLines(cleanLines(lines))) : lines.data;
     const target = this.targetOf(lines.stream);
     const prefix =
       (timestamps ? `${paint(target, 'dim', time)} ` : '') +
@@ -70,6 +83,8 @@ export class OutputPrinter {
   private async write(stream: Stream, data: Buffer): Promise<void> {
     const target = this.targetOf(stream);
     this.options.beforeWrite?.();
+    if (this.unended) this.targetOf(this.unended).write('\n');
+    this.unended = undefined;
     if (!target.write(data)) await once(target, 'drain');
   }
 }

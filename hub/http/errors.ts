@@ -31,11 +31,7 @@ const MAX_ISSUE_LENGTH = 500;
 export function invalidRequest({ issues }: ZodError): ApiError {
   const parts = issues.slice(0, MAX_ISSUES).map(({ path, message }) => {
     const text = message.endsWith('received undefined') ? 'It is required.' : message;
-    return (
-      path.length > 0
-        ? `${path.filter((part, index) => typeof part !== 'number' || index < path.length - 1).join('.')}: ${text}`
-        : text
-    ).slice(0, MAX_ISSUE_LENGTH);
+    return (path.length > 0 ? `${path.join('.')}: ${text}` : text).slice(0, MAX_ISSUE_LENGTH);
   });
   return invalid(parts.map((part) => part.replace(/\.?$/, '.')).join(' '));
 }

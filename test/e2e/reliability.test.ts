@@ -78,7 +78,7 @@ describe.concurrent('retries', () => {
     await fleet.apply({ name: 'job', script, retry: { count: 5, delay: '2s' } });
     const run = await fleet.submit({ job: 'job' });
     await untilTask(fleet, run, ({ attempt }) => attempt === 2);
-    await fleet.hub.stop('SIGKILL');
+    await fleet.hub.kill();
     await fleet.startHub();
     await hang.received();
     for (const pid of agent.keeperPids()) process.kill(pid, 'SIGKILL');

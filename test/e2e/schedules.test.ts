@@ -234,7 +234,7 @@ describe.concurrent('with the real clock', () => {
     );
     const reach = (count) => until(async () => (await runsOf(fleet)).length >= count);
     await reach(2);
-    await fleet.hub.stop('SIGKILL');
+    await fleet.hub.kill();
     await fleet.startHub();
     await reach((await runsOf(fleet)).length + 2);
     await fleet.cli(['schedules', 'disable', 'tick']);

@@ -208,7 +208,7 @@ describe.concurrent('a workflow', () => {
     const cli = fleet.spawnCli(['run', 'sturdy']);
     for (const { begun, go } of gates) {
       await begun.received();
-      await fleet.hub.stop('SIGKILL');
+      await fleet.hub.kill();
       go.send();
       await fleet.startHub();
     }

@@ -4,6 +4,7 @@ import { latencyScenario } from './latency.ts';
 import { maskingScenario } from './masking.ts';
 import { outputScenario } from './output.ts';
 import type { Scenario } from './scenario.ts';
+import { schedulesScenario } from './schedules.ts';
 
 export const SCENARIOS: Scenario[] = [
   fleetScenario,
@@ -11,6 +12,7 @@ export const SCENARIOS: Scenario[] = [
   outputScenario,
   maskingScenario,
   idleScenario,
+  schedulesScenario,
 ];
 
 export function findScenario(wanted: string): Scenario {

@@ -16,6 +16,7 @@ export const JOBS = [
   `alter table runs add column passwords text`,
   `alter table runs add column plan text`,
   `alter table runs add column "deadlineAt" bigint`,
+  `create index runs_by_time on runs ("createdAt", id)`,
   `create index runs_by_job on runs (job, id) where job is not null`,
   `create index runs_by_schedule on runs ("scheduleId", id) where "scheduleId" is not null`,
   `create index runs_by_parent on runs ("parentId") where "parentId" is not null`,
