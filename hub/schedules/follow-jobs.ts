@@ -12,6 +12,7 @@ import type { Clock } from './clock.ts';
 import { scheduleOf } from './firing.ts';
 import { directoryOf, warnOfMeetings } from './meetings.ts';
 import { CLOCK_CORRECTION_MS, type Scheduler } from './scheduler.ts';
+import { warnOfTargets } from './target-warnings.ts';
 
 /** A job's definition says what its schedules are. This keeps their rows in step with it. */
 export function followJobs(scheduler: Scheduler, clock: Clock): JobFollower {
@@ -28,7 +29,10 @@ export function followJobs(scheduler: Scheduler, clock: Clock): JobFollower {
           );
       }
     },
-    warningsFor: (tx, project, definitions) => warnOfMeetings(tx, project, definitions, clock.now()),
+    warningsFor: async (tx, project, definitions) => [
+      ...(await warnOfTargets(tx, project, definitions)),
+      ...(await warnOfMeetings(tx, project, definitions, clock.now())),
+    ],
     async follow(turn, project, job, definition) {
       await writeRows(turn, { project, job }, definition, clock.now());
       turn.afterCommit(() => scheduler.wake());

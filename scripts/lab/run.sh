@@ -10,7 +10,7 @@ if [[ $(uname) != Linux ]] || ((EUID != 0)); then
 fi
 
 source scripts/lab/packages.sh
-install_packages chromium debootstrap e2fsprogs iproute2 libnss3-tools mount nftables systemd-container util-linux
+install_packages chromium cron debootstrap e2fsprogs iproute2 libnss3-tools mount nftables systemd-container util-linux
 LAB_SERVER_IMAGE=$(bash scripts/lab/server-image.sh)
 
 cgroups=$(findmnt --noheadings --first-only --types cgroup2 --output TARGET) ||

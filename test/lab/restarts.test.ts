@@ -64,3 +64,16 @@ describe('a reboot makes a task lost, keeps its output and never repeats it', ()
     expect(executions.total()).toBe(1);
   });
 });
+
+test('@reboot runs once after a real boot, and not when the agent restarts', async ({ lab }) => {
+  const server = await lab.startWithServer('web-1');
+  const executions = lab.executions();
+  await lab.apply({ name: 'boot', on: 'web-1', script: executions.count, schedules: [{ cron: '@reboot' }] });
+  await server.shutDown();
+  await server.boot();
+  const run = await until(async () => (await lab.client.list('/runs', { job: 'boot' }))[0]);
+  expect((await lab.ended(run)).status).toBe('completed');
+  await server.sh('systemctl restart drover-agent');
+  await lab.run({ command: 'true' });
+  expect([executions.total(), (await lab.client.list('/runs', { job: 'boot' })).length]).toEqual([1, 1]);
+});
