@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { RunPlan, RunRequest } from '../../shared/api/runs.ts';
 import { canonicalJson } from '../../shared/canonical-json.ts';
-import { isFinal } from '../../shared/statuses.ts';
 import { ApiError, forbidden } from '../api-error.ts';
 import type { Trail } from '../audit/audit-log.ts';
 import { flag } from '../db/columns.ts';
@@ -10,10 +9,11 @@ import type { SecretBox } from '../db/secret-box.ts';
 import type { Presence } from '../fleet/presence.ts';
 import { type Caller, can } from '../identity/caller.ts';
 import type { Engine } from './engine.ts';
-import { requireRun } from './history.ts';
+import { findRun, requireRun } from './history.ts';
 import { passwordsOf } from './passwords.ts';
 import type { JobSource, Order } from './ports.ts';
-import { copySnapshot, planOf } from './snapshot.ts';
+import { draftRerun } from './rerun.ts';
+import { planOf } from './snapshot.ts';
 import type { Cause, Draft, Starter } from './starter.ts';
 import { chooseTargets, type Target } from './targets.ts';
 
@@ -64,7 +64,6 @@ export class RunCommands {
     );
   }
 
-  /** On the same servers, whatever the selector matches now. Only a run on the least loaded one chooses afresh. */
   rerun(id: string, failedOnly: boolean, origin: Origin): Promise<Created> {
     const { caller, project } = origin;
     return this.createOnce(origin, { id, failedOnly }, async (tx) => {
@@ -75,29 +74,9 @@ export class RunCommands {
           `The job ${first.job} has been changed or deleted since, so repeating this run takes a maintainer.`,
         );
       }
-      if (!isFinal(first.status))
-        throw new ApiError(409, 'RUN_ACTIVE', `Run ${id} has not ended. Wait for it, or cancel it.`);
-      if (first.command === '')
-        throw nothingToRerun(`Run ${id} never got as far as having something to run. Start its job instead.`);
-
-      const byHubAdmin = caller.isAdmin && first.byHubAdmin === 1;
-      const isWorkflow = first.kind === 'workflow';
-      if (isWorkflow && failedOnly && first.reason === null)
-        throw nothingToRerun(`Every step of ${id} completed.`);
-      const targets = isWorkflow ? [] : await this.sameTargets(tx, first, failedOnly, byHubAdmin);
-      const run = {
-        ...copySnapshot(first, targets.length),
-        ...causeOf(origin),
-        // What ran without a user's own secrets, such as a step's script, is not given any now.
-        ...(first.userId === null && { userId: null }),
-        isAdHoc: first.isAdHoc,
-        byHubAdmin: flag(byHubAdmin),
-        rerunOf: id,
-      };
-      // A run that found no server has no window to copy.
-      if (!isWorkflow) run.batch ||= run.overlapPerServer ? targets.length : 1;
-      else run.plan = JSON.stringify({ ...planOf(first), resumes: failedOnly ? id : undefined });
-      return this.parts.starter.checked(tx, { run, passwords: passwordsOf(this.parts.box, first), targets });
+      const { presence, starter, box } = this.parts;
+      const draft = await draftRerun(tx, presence, first, { cause: causeOf(origin), failedOnly });
+      return starter.checked(tx, { ...draft, passwords: passwordsOf(box, first) });
     });
   }
 
@@ -120,30 +99,6 @@ export class RunCommands {
     return this.parts.starter.draft(tx, order, { ...causeOf(origin), isAdHoc });
   }
 
-  private async sameTargets(
-    tx: Db,
-    first: RunRow,
-    failedOnly: boolean,
-    byHubAdmin: boolean,
-  ): Promise<Target[]> {
-    const tasks = await tx
-      .selectFrom('tasks')
-      .select(['serverId', 'status'])
-      .where((eb) => eb.and({ runId: first.id, isRetried: 0 }))
-      .execute();
-    const wanted = tasks.filter((task) => !failedOnly || task.status !== 'completed');
-    if (tasks.length > 0 && wanted.length === 0)
-      throw nothingToRerun(`Run ${first.id} completed on every server.`);
-    const choosesAfresh = first.one || tasks.length === 0;
-    return chooseTargets(tx, this.parts.presence, {
-      project: first.project,
-      byHubAdmin,
-      on: first.selector ?? undefined,
-      one: first.one === 1,
-      serverIds: choosesAfresh ? undefined : new Set(wanted.map(({ serverId }) => serverId)),
-    });
-  }
-
   /** A job that narrows who may run it narrows who may repeat and cancel its runs, and their steps. */
   private async requireControl(
     tx: Db,
@@ -151,11 +106,7 @@ export class RunCommands {
     origin: Origin,
   ): Promise<{ run: RunRow; isOutdated: boolean }> {
     const run = await requireRun(tx, id);
-    const parent = tx
-      .selectFrom('runs')
-      .select('id')
-      .where('id', '=', run.parentId ?? '');
-    if (run.parentId !== null && (await parent.executeTakeFirst()))
+    if (run.parentId !== null && (await findRun(tx, run.parentId)))
       await this.requireControl(tx, run.parentId, origin);
     if (run.job === null) return { run, isOutdated: false };
     const versions = { ...planOf(run).versions, [run.job]: run.jobVersion ?? 0 };
@@ -227,8 +178,4 @@ function listed(targets: Target[]): RunPlan['targets'] {
     status: isOnline ? 'online' : 'offline',
     draining,
   }));
-}
-
-function nothingToRerun(message: string): ApiError {
-  return new ApiError(409, 'NOTHING_TO_RERUN', message);
 }

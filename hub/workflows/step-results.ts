@@ -1,3 +1,4 @@
+import { errorCode } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import { formatSize, MB } from '../../shared/units.ts';
 import { ApiError } from '../api-error.ts';
@@ -51,8 +52,13 @@ export async function resultOf(
         field.slice('outputs.'.length),
       );
     const parts: Buffer[] = [];
-    for await (const records of new StoredOutput(tx, blobs).ofTask(task.id, 0, task.outputBytes))
-      parts.push(...records.filter(({ stream }) => stream === 'stdout').map(({ data }) => data));
+    try {
+      for await (const records of new StoredOutput(tx, blobs).ofTask(task.id, 0, task.outputBytes))
+        for (const { stream, data } of records) if (stream === 'stdout') parts.push(data);
+    } catch (error) {
+      // Any other error would undo the turn, and with it the result of the step before, each time that it came.
+      refuse(`the step's output cannot be read (${errorCode(error) ?? 'it is damaged'})`);
+    }
     const bytes = Buffer.concat(parts);
     if (task.droppedBytes > 0 || bytes.length > LIMITS.envValueBytes)
       refuse(`it was cut, or is over ${formatSize(LIMITS.envValueBytes)}`);

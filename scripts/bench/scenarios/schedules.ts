@@ -55,6 +55,8 @@ async function measure(rig: Rig): Promise<Figure[]> {
   await sleep(WATCH_MS);
   const cpuShare = cpuMs() / (performance.now() - start);
 
+  // Just after a slot, so that all of them are saved before the next.
+  await sleep(EVERY_SECONDS * SECOND - (Date.now() % (EVERY_SECONDS * SECOND)) + SECOND);
   await fleet.apply(...jobs(0, DUE, () => `*/${EVERY_SECONDS} * * * * *`));
   await until(() => tap.sentAt.size >= DUE * ROUNDS, (ROUNDS + 2) * EVERY_SECONDS * SECOND);
   await fleet.apply(...jobs(0, DUE, farOff));
