@@ -3,16 +3,30 @@ import { mkdirSync, readdirSync, readlinkSync, renameSync, symlinkSync, writeFil
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { errorCode } from '../../shared/errors.ts';
-import { type TaskResult, taskResultSchema } from '../../shared/link/messages.ts';
-import { readIfPresent, removeQuietly, syncPath } from '../files.ts';
+import {
+  noticeSchema,
+  type TaskNotice,
+  type TaskResult,
+  taskResultSchema,
+} from '../../shared/link/messages.ts';
+import { readIfPresent, readLink, removeQuietly, syncPath } from '../files.ts';
 import { bootId, type Identity } from '../processes/identity.ts';
+import { type ArtifactList, artifactListSchema } from '../workspace/artifact-list.ts';
 
 const startNoteSchema = z.object({
   leader: z.string(),
   cgroup: z.optional(z.string()),
   startedAt: z.number(),
+  maxArtifactBytes: z.optional(z.number()),
 });
 export type StartNote = z.infer<typeof startNoteSchema>;
+
+interface Notes {
+  start: StartNote;
+  notices: TaskNotice[];
+  artifacts: ArtifactList;
+  result: TaskResult;
+}
 
 /**
  * What a server remembers of its tasks until the hub has their results. One flat folder:
@@ -22,6 +36,8 @@ export type StartNote = z.infer<typeof startNoteSchema>;
  *     TASK.start           how to find its processes
  *     TASK.OFFSET.out      output, from that offset
  *     TASK.OFFSET.tail     the end of output that is over its cap, as last saved
+ *     TASK.notices         those that it has sent, masked
+ *     TASK.artifacts       the files that it left, as they are numbered for the hub
  *     TASK.result
  *
  * `id` and the claims are symbolic links: making one is atomic, fails if it exists, and takes no
@@ -61,6 +77,10 @@ export class Journal {
     return makeLink(keeper, this.path(taskId, 'claim'));
   }
 
+  isClaimed(taskId: string): boolean {
+    return readLink(this.path(taskId, 'claim')) !== undefined;
+  }
+
   takeOver(taskId: string, keeper: Identity): void {
     const draft = this.path(taskId, 'claim.new');
     removeQuietly(draft);
@@ -81,9 +101,13 @@ export class Journal {
   }
 
   /** False if the disk refused. */
-  write(taskId: string, suffix: 'start' | 'result', content: StartNote | TaskResult): boolean {
+  write<Suffix extends keyof Notes>(taskId: string, suffix: Suffix, content: Notes[Suffix]): boolean {
+    const path = this.path(taskId, suffix);
+    // Only the notices are written again, and a crash must not cost the earlier ones.
+    const draft = suffix === 'notices' ? `${path}.new` : path;
     try {
-      writeFileSync(this.path(taskId, suffix), JSON.stringify(content), { mode: 0o600 });
+      writeFileSync(draft, JSON.stringify(content), { mode: 0o600 });
+      if (draft !== path) renameSync(draft, path);
       return true;
     } catch {
       return false;
@@ -96,6 +120,14 @@ export class Journal {
 
   readResult(taskId: string): TaskResult | undefined {
     return taskResultSchema.safeParse(this.readJson(taskId, 'result')).data;
+  }
+
+  readNotices(taskId: string): TaskNotice[] {
+    return z.array(noticeSchema).safeParse(this.readJson(taskId, 'notices')).data ?? [];
+  }
+
+  readArtifacts(taskId: string): ArtifactList | undefined {
+    return artifactListSchema.safeParse(this.readJson(taskId, 'artifacts')).data;
   }
 
   /** The claim goes last, so that a crash midway leaves no file without one. */
@@ -122,13 +154,5 @@ function makeLink(target: string, path: string): boolean {
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false;
     throw error;
-  }
-}
-
-function readLink(path: string): string | undefined {
-  try {
-    return readlinkSync(path);
-  } catch {
-    return undefined;
   }
 }

@@ -5,7 +5,7 @@ import { KeptTask, type TaskContext } from './kept-task.ts';
 import { CANCELLED, type Stop } from './outcome.ts';
 import { recoverTask } from './recovery.ts';
 
-/** How much output may be on its way to the hub's disk, for all tasks together. */
+/** How much output and artifacts may be on its way to the hub's disk, for all tasks together. */
 const WINDOW_BYTES = 8 * MB;
 
 /** A short task's start is reported together with its result, which wakes agent and hub once and not twice. */
@@ -14,6 +14,7 @@ const START_NEWS_MS = 100;
 /** What the hub has been told of a task since it last asked. */
 interface Progress {
   started: boolean;
+  notices: number;
   ended: boolean;
 }
 
@@ -66,7 +67,7 @@ export class Keeper {
   }
 
   pause(): void {
-    for (const task of this.reporting.keys()) task.spool.rewind();
+    for (const task of this.reporting.keys()) task.rewind();
     this.reporting.clear();
     this.checkpoint();
   }
@@ -94,9 +95,11 @@ export class Keeper {
     if (!task) return;
     if (order.type === 'task.cancel') task.stop(CANCELLED);
     if (order.type === 'task.ack' || order.type === 'task.resume') task.spool.acknowledge(order.offset);
+    if (order.type === 'task.artifact.ack') task.trays?.upload?.acknowledge(order);
+    if (order.type === 'task.resume' && order.artifacts) task.trays?.upload?.acknowledge(order.artifacts);
     if (order.type === 'task.start' || order.type === 'task.resume') {
-      task.spool.rewind();
-      this.reporting.set(task, { started: false, ended: false });
+      task.rewind();
+      this.reporting.set(task, { started: false, notices: 0, ended: false });
     }
     if (order.type === 'task.release') {
       this.reporting.delete(task);
@@ -116,7 +119,7 @@ export class Keeper {
     this.report();
   }
 
-  /** For each task the order is: started, output, ended. */
+  /** For each task the order is: started, output and notices, artifacts, ended. */
   private report(): void {
     for (const task of this.tasks.values()) {
       if (!this.unwanted.has(task) || !task.result) task.regulate(this.reporting.has(task));
@@ -131,25 +134,30 @@ export class Keeper {
       told.started = true;
       this.send({ type: 'task.started', taskId: task.id, ageMs });
     }
-    this.sendOutput();
+    this.sendBytes();
     for (const [task, told] of this.reporting) {
-      if (told.ended || !task.result || task.spool.hasUnsent) continue;
+      const { id: taskId, trays, result } = task;
+      for (const notice of trays?.notices.slice(told.notices) ?? []) {
+        this.send({ type: 'task.notice', taskId, index: told.notices++, ...notice });
+      }
+      if (told.ended || !result || task.spool.hasUnsent || trays?.upload?.hasUnsent) continue;
       told.ended = true;
-      this.send({ type: 'task.ended', taskId: task.id, result: task.result });
+      this.send({ type: 'task.ended', taskId, result: trays?.withArtifactRemarks(result) ?? result });
     }
   }
 
   /** Tasks take turns. One with nothing on its way may always send, so a flood does not silence the others. */
-  private sendOutput(): void {
+  private sendBytes(): void {
     let inFlight = 0;
-    for (const { spool } of this.reporting.keys()) inFlight += spool.inFlightBytes;
+    for (const task of this.reporting.keys()) inFlight += task.inFlightBytes;
     for (let isMoving = true; isMoving; ) {
       isMoving = false;
-      for (const { id, spool } of this.reporting.keys()) {
-        const chunk = inFlight < WINDOW_BYTES || spool.inFlightBytes === 0 ? spool.next() : undefined;
-        if (!chunk) continue;
-        this.send({ type: 'task.output', taskId: id, ...chunk });
-        inFlight += chunk.body.length;
+      for (const task of this.reporting.keys()) {
+        const before = task.inFlightBytes;
+        const report = inFlight < WINDOW_BYTES || before === 0 ? task.nextBytes() : undefined;
+        if (!report) continue;
+        this.send(report);
+        inFlight += task.inFlightBytes - before;
         isMoving = true;
       }
     }

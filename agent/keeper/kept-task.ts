@@ -1,6 +1,6 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import type { TaskResult, TaskSpec } from '../../shared/link/messages.ts';
+import type { TaskReport, TaskResult, TaskSpec } from '../../shared/link/messages.ts';
 import { encodeRecords } from '../../shared/output/records.ts';
 import { removeQuietly } from '../files.ts';
 import type { Account } from '../processes/accounts.ts';
@@ -9,6 +9,7 @@ import type { Program } from '../processes/launch-script.ts';
 import type { Launch, Launcher } from '../processes/launcher.ts';
 import { prepareProgram } from '../programs/program.ts';
 import { SecretFiles } from '../secrets/secret-files.ts';
+import { maskerFor } from '../secrets/task-secrets.ts';
 import { TaskFolder } from '../workspace/task-folder.ts';
 import type { WorkAreas } from '../workspace/work-area.ts';
 import { Execution } from './execution.ts';
@@ -16,6 +17,7 @@ import type { Journal } from './journal.ts';
 import { notStarted, type Outcome, type Stop, timedOut } from './outcome.ts';
 import { OutputCap } from './output-cap.ts';
 import { Spool } from './spool.ts';
+import { Trays } from './trays.ts';
 
 export interface TaskContext {
   identity: Identity;
@@ -32,15 +34,16 @@ export class KeptTask {
   /** On the clock of `performance.now()`. */
   startedAt: number | undefined;
   result: TaskResult | undefined;
+  trays: Trays | undefined;
   private execution: Execution | undefined;
   private secretFiles: SecretFiles | undefined;
-  private folder: TaskFolder | undefined;
   private preparation: AbortController | undefined;
   private deadline: NodeJS.Timeout | undefined;
   private cap: OutputCap | undefined;
   private stopRequest: Stop | undefined;
   private resultState: 'unwritten' | 'written' | 'synced' = 'unwritten';
   private claimIsSynced = false;
+  private noticesAreSynced = true;
   private tailIsSaved = true;
   private isSyncing = false;
   private acknowledgedBefore = 0;
@@ -57,6 +60,18 @@ export class KeptTask {
     return this.resultState !== 'unwritten' && this.spool.memoryBytes === 0;
   }
 
+  get inFlightBytes(): number {
+    return this.spool.inFlightBytes + (this.trays?.upload?.inFlightBytes ?? 0);
+  }
+
+  /** The next of its output, or else of its artifacts. */
+  nextBytes(): TaskReport | undefined {
+    const chunk = this.spool.next();
+    if (chunk) return { type: 'task.output', taskId: this.id, ...chunk };
+    const part = this.trays?.upload?.next();
+    return part && { type: 'task.artifact', taskId: this.id, ...part };
+  }
+
   async run(spec: TaskSpec): Promise<void> {
     const cap = new OutputCap(spec.maxOutputBytes, this.spool);
     this.cap = cap;
@@ -66,7 +81,16 @@ export class KeptTask {
     clearTimeout(this.deadline);
     this.secretFiles?.remove();
     cap.finish();
-    this.end({ ...outcome, outputBytes: this.spool.end, droppedBytes: cap.droppedBytes });
+    this.end(
+      { ...outcome, outputBytes: this.spool.end, droppedBytes: cap.droppedBytes },
+      spec.maxArtifactBytes,
+    );
+  }
+
+  /** Counts all that the hub has not acknowledged as unsent again. */
+  rewind(): void {
+    this.spool.rewind();
+    this.trays?.upload?.rewind();
   }
 
   stop(why: Stop): void {
@@ -75,13 +99,16 @@ export class KeptTask {
     this.execution?.stop(why);
   }
 
-  end(result: TaskResult): void {
-    this.result = result;
+  end(result: TaskResult, maxArtifactBytes: number | undefined): void {
+    this.result = this.trays?.close(result, maxArtifactBytes) ?? result;
+    // The hub will not have it until the upload is over.
+    if (this.trays?.upload) this.saveResult();
     this.context.onChange();
   }
 
   /** The result is in the journal already. */
-  restore(result: TaskResult): void {
+  restore(result: TaskResult, maxArtifactBytes: number | undefined): void {
+    this.trays?.close(result, maxArtifactBytes);
     this.result = result;
     this.resultState = 'written';
   }
@@ -101,6 +128,7 @@ export class KeptTask {
   /** Called every second. What the hub is not taking is synced, so that a power cut does not cost it. */
   checkpoint(): void {
     this.spool.retryDisk();
+    if (!this.result && this.trays?.collectNotices()) this.noticesAreSynced = false;
     this.saveTail();
     this.saveResult();
     // Output that is flowing to the hub's disk would only be slowed by going to ours as well.
@@ -110,16 +138,20 @@ export class KeptTask {
     const paths = this.spool.takeUnsynced();
     if (!this.claimIsSynced) paths.push(this.context.journal.path(this.id, 'start'));
     this.claimIsSynced = true;
-    if (this.resultState === 'written') {
-      paths.push(this.context.journal.path(this.id, 'result'));
+    const isEnding = this.resultState === 'written';
+    if (!this.noticesAreSynced || isEnding) paths.push(this.context.journal.path(this.id, 'notices'));
+    this.noticesAreSynced = true;
+    if (isEnding) {
+      paths.push(...['artifacts', 'result'].map((suffix) => this.context.journal.path(this.id, suffix)));
       this.resultState = 'synced';
+      void this.trays?.upload?.sync();
     }
     if (paths.length > 0) void this.syncFiles(paths);
   }
 
   forget(): void {
     this.spool.close();
-    void this.folder?.remove();
+    void this.trays?.folder.remove();
     this.context.journal.forget(this.id);
   }
 
@@ -142,6 +174,7 @@ export class KeptTask {
       leader: launch.leader,
       cgroup: launch.cgroup?.folder,
       startedAt: Date.now(),
+      maxArtifactBytes: spec.maxArtifactBytes,
     });
     this.startedAt = this.execution.startedAt;
     onChange();
@@ -157,7 +190,7 @@ export class KeptTask {
     };
     const program = (account: Account, isOtherUser: boolean): Promise<Program> => {
       const folder = new TaskFolder(isOtherUser ? areas.others : areas.own, this.id);
-      this.folder = folder;
+      this.trays = new Trays(this.id, folder, journal, maskerFor(spec));
       return prepareProgram({ spec, folder, account }, () => this.interruption(spec));
     };
     return launcher.prepare(this.id, spec, { files, program });

@@ -2,13 +2,14 @@ import { once } from 'node:events';
 import { closeSync, existsSync, readdirSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
-import { SECOND } from '../../shared/units.ts';
+import { HOUR, SECOND } from '../../shared/units.ts';
 import { removeQuietly } from '../files.ts';
 import { logToStderr } from '../log.ts';
 import { claimCgroupPrefix } from '../processes/cgroup.ts';
 import { isAlive, ownIdentity } from '../processes/identity.ts';
 import { Launcher } from '../processes/launcher.ts';
 import { PipeSupply } from '../processes/pipes.ts';
+import { sweep } from '../workspace/sweep.ts';
 import { workAreasOf } from '../workspace/work-area.ts';
 import {
   JOURNAL_FOLDER,
@@ -61,6 +62,16 @@ export async function runKeeper(build: string): Promise<void> {
       process.exit(0);
     });
   };
+  let sweptAt = -Infinity;
+  const sweepIfDue = (): void => {
+    if (performance.now() - sweptAt < HOUR) return;
+    sweptAt = performance.now();
+    for (const area of Object.values(areas)) {
+      sweep(area, (taskId) => journal.isClaimed(taskId)).catch((error) =>
+        logToStderr(`keeper: could not tidy ${area.root}: ${error.message}`),
+      );
+    }
+  };
   // An idle keeper has no timer at all.
   const keepCheckpointing = (): void => {
     if (checkpoints || keeper.isEmpty) return;
@@ -68,6 +79,7 @@ export async function runKeeper(build: string): Promise<void> {
       checkpoints = undefined;
       keepCheckpointing();
       keeper.checkpoint();
+      sweepIfDue();
       exitIfDone();
     }, SECOND);
   };
@@ -105,6 +117,7 @@ export async function runKeeper(build: string): Promise<void> {
   closeSync(READY_FD);
   setTimeout(exitIfDone, FIRST_CONTACT_MS);
   launcher.keepSpares();
+  sweepIfDue();
 }
 
 function removeKeeperFiles(isGone: (owner: string) => boolean): void {

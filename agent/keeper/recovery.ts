@@ -2,8 +2,10 @@ import { Cgroup } from '../processes/cgroup.ts';
 import { Descendants } from '../processes/descendants.ts';
 import { type Identity, isFromThisBoot } from '../processes/identity.ts';
 import { SecretFiles } from '../secrets/secret-files.ts';
+import { TaskFolder } from '../workspace/task-folder.ts';
 import { KeptTask, type TaskContext } from './kept-task.ts';
 import { survivorsNote } from './outcome.ts';
+import { Trays } from './trays.ts';
 
 const ADVICE = 'Check on the server how far it got before you run it again.';
 
@@ -15,6 +17,9 @@ export function recoverTask(taskId: string, deadKeeper: Identity, context: TaskC
   const result = journal.readResult(taskId);
   const start = journal.readStart(taskId);
   if (start) task.startedAt = performance.now() - Math.max(0, Date.now() - start.startedAt);
+
+  task.trays = new Trays(taskId, TaskFolder.find(context.areas, taskId), journal, undefined);
+  task.trays.notices = journal.readNotices(taskId);
 
   const offsetsOf = (kind: string): number[] =>
     journal
@@ -28,9 +33,12 @@ export function recoverTask(taskId: string, deadKeeper: Identity, context: TaskC
   if (tailIsLatest) task.spool.adopt(journal.path(taskId, `${tail}.tail`), tail);
 
   const lose = (reason: string): void =>
-    task.end({ status: 'lost', reason: `${reason} ${ADVICE}`, outputBytes: task.spool.end, droppedBytes: 0 });
+    task.end(
+      { status: 'lost', reason: `${reason} ${ADVICE}`, outputBytes: task.spool.end, droppedBytes: 0 },
+      start?.maxArtifactBytes,
+    );
   if (result) {
-    task.restore(result);
+    task.restore(result, start?.maxArtifactBytes);
   } else if (!isFromThisBoot(deadKeeper)) {
     lose('The server restarted while it was running.');
   } else {

@@ -1,5 +1,6 @@
 import type { TaskSpec } from '../../shared/link/messages.ts';
 import type { Account } from '../processes/accounts.ts';
+import { Masker } from './masker.ts';
 import { PatternSearch } from './pattern-search.ts';
 import type { SecretFiles } from './secret-files.ts';
 import { formsOf } from './secret-forms.ts';
@@ -15,6 +16,16 @@ export function secretVariables(
     return [name, asFile ? files().add(name, value, owner) : value.toString()];
   });
   return { ...Object.fromEntries(variables), DROVER_TASK_TOKEN: token };
+}
+
+/** Masks whole texts. Most tasks never need it, so its search is made at the first call. */
+export function maskerFor(spec: TaskSpec): (bytes: Buffer) => string {
+  let search: PatternSearch | undefined;
+  return (bytes) => {
+    search ??= searchFor(spec);
+    const masker = new Masker(search);
+    return Buffer.concat([masker.write(bytes), masker.flush()]).toString();
+  };
 }
 
 /** The token is plain ASCII and dies with the task, so it is looked for only as it is. That keeps most tasks quick. */

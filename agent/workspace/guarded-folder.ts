@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import {
   closeSync,
   constants,
@@ -9,6 +10,7 @@ import {
   type Stats,
   unlinkSync,
 } from 'node:fs';
+import { errorCode } from '../../shared/errors.ts';
 
 const { O_DIRECTORY, O_NOCTTY, O_NOFOLLOW, O_NONBLOCK, O_RDONLY } = constants;
 /** macOS has no /proc, and has this flag instead, which refuses a link anywhere in a path. */
@@ -21,6 +23,22 @@ export type RawName = string;
 
 /** Why something is not read. The message completes "It was not kept: …". */
 export class Unreadable extends Error {}
+
+export function whyUnreadable(error: unknown): string {
+  if (error instanceof Unreadable) return error.message;
+  const code = errorCode(error);
+  if (code === 'ENOENT') return 'it was removed';
+  return code === 'ELOOP' || code === 'ENOTDIR'
+    ? 'it was replaced'
+    : `it cannot be read, with the error ${code}`;
+}
+
+/** In a name that is not UTF-8, each byte beyond ASCII is written like `%E9`. */
+export function readableName(name: RawName): string {
+  const bytes = Buffer.from(name, 'latin1');
+  if (isUtf8(bytes)) return bytes.toString();
+  return name.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+}
 
 /**
  * Reads a folder that a task can change at any moment, with no more rights than the task's user has.
@@ -37,7 +55,7 @@ export class GuardedFolder {
   /** Nobody but the keeper may be able to replace `path`. If `isForeign`, its owner is the task's user. */
   static within<Result>(path: string, isForeign: boolean, use: (folder: GuardedFolder) => Result): Result {
     const real = Buffer.from(IS_LINUX ? path : path.replace(/^\/var\//, '/private/var/'));
-    return opened(real, O_DIRECTORY, (fd) =>
+    return withOpenFolder(real, (fd) =>
       use(new GuardedFolder(prefixOf(fd, real), isForeign ? fstatSync(fd).uid : undefined)),
     );
   }
@@ -61,32 +79,45 @@ export class GuardedFolder {
   }
 
   inFolder<Result>(name: RawName, use: (folder: GuardedFolder) => Result): Result {
-    return opened(this.at(name), O_DIRECTORY, (fd) => {
+    return withOpenFolder(this.at(name), (fd) => {
       this.requireReadable(fstatSync(fd));
       return use(new GuardedFolder(prefixOf(fd, this.at(name)), this.uid));
     });
   }
 
-  /** `path` may lead through folders. */
-  withFile<Result>(path: RawName, use: (fd: number, size: number) => Result): Result {
+  /** `path` may lead through folders. The caller closes the file. */
+  openFile(path: RawName): { fd: number; size: number } {
     const [name = '', ...rest] = path.split('/');
-    if (rest.length > 0) return this.inFolder(name, (folder) => folder.withFile(rest.join('/'), use));
+    if (rest.length > 0) return this.inFolder(name, (folder) => folder.openFile(rest.join('/')));
     // Before it is opened too, since opening a device or a pipe can have effects of its own.
     requireFile(lstatSync(this.at(name)));
-    return opened(this.at(name), 0, (fd) => {
+    const fd = openSync(this.at(name), CAREFULLY);
+    try {
       const stats = fstatSync(fd);
       requireFile(stats);
       this.requireReadable(stats);
-      return use(fd, stats.size);
-    });
+      return { fd, size: stats.size };
+    } catch (error) {
+      closeSync(fd);
+      throw error;
+    }
+  }
+
+  sizeOf(path: RawName): number {
+    const { fd, size } = this.openFile(path);
+    closeSync(fd);
+    return size;
   }
 
   /** Fewer bytes than `length` if the file ends before. */
   read(path: RawName, position: number, length: number): Buffer {
-    return this.withFile(path, (fd, size) => {
+    const { fd, size } = this.openFile(path);
+    try {
       const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - position)));
       return bytes.subarray(0, readSync(fd, bytes, 0, bytes.length, position));
-    });
+    } finally {
+      closeSync(fd);
+    }
   }
 
   unlink(name: RawName): void {
@@ -115,8 +146,8 @@ function prefixOf(fd: number, path: Buffer): Buffer {
   return IS_LINUX ? Buffer.from(`/proc/self/fd/${fd}/`) : Buffer.concat([path, Buffer.from('/')]);
 }
 
-function opened<Result>(path: Buffer, flags: number, use: (fd: number) => Result): Result {
-  const fd = openSync(path, CAREFULLY | flags);
+function withOpenFolder<Result>(path: Buffer, use: (fd: number) => Result): Result {
+  const fd = openSync(path, CAREFULLY | O_DIRECTORY);
   try {
     return use(fd);
   } finally {

@@ -1,5 +1,6 @@
-import { chmodSync, chownSync, existsSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, type Dir, existsSync, opendirSync, writeFileSync } from 'node:fs';
 import { readdir, rmdir } from 'node:fs/promises';
+import { errorCode } from '../../shared/errors.ts';
 import type { Account } from '../processes/accounts.ts';
 import { GuardedFolder } from './guarded-folder.ts';
 import { removeTree } from './remove-tree.ts';
@@ -50,6 +51,21 @@ export class TaskFolder {
     chmodSync(this.path(name), 0o500);
     if (this.area.isForOthers) chownSync(this.path(name), uid, gid);
     return this.path(name);
+  }
+
+  /** Nearly every task leaves every tray empty, so this is quick. It takes no name from the tray. */
+  isEmpty(tray: Tray): boolean {
+    let listing: Dir;
+    try {
+      listing = opendirSync(this.path(tray), { bufferSize: 1 });
+    } catch (error) {
+      return errorCode(error) === 'ENOENT';
+    }
+    try {
+      return listing.readSync() === null;
+    } finally {
+      listing.closeSync();
+    }
   }
 
   /** Throws if the tray is missing, or is no longer a folder. */

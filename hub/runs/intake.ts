@@ -28,13 +28,21 @@ export class Intake {
 
   receive(link: AgentLink, report: TaskReport): void {
     const ofLink = this.pending.get(link) ?? new Map<string, Reported>();
-    const reported = ofLink.get(report.taskId) ?? { link, taskId: report.taskId, frames: [] };
+    const reported = ofLink.get(report.taskId) ?? {
+      link,
+      taskId: report.taskId,
+      frames: [],
+      notices: [],
+      artifacts: [],
+    };
     this.pending.set(link, ofLink.set(report.taskId, reported));
 
     if (report.type === 'task.started') reported.startedAt = Date.now() - report.ageMs;
     else if (report.type === 'task.ended') reported.result = report.result;
+    else if (report.type === 'task.notice') reported.notices.push(report);
+    else if (report.type === 'task.artifact') reported.artifacts.push(report);
     else reported.frames.push(toFrame(report.offset, report.body));
-    this.pendingBytes += REPORT_BYTES + (report.type === 'task.output' ? report.body.length : 0);
+    this.pendingBytes += REPORT_BYTES + sizeOf(report);
 
     if (this.pendingBytes > MAX_PENDING_BYTES) link.pauseUntil(this.flush());
     else if (reported.result || this.pendingBytes > HURRY_BYTES) void this.flush();
@@ -68,4 +76,13 @@ export class Intake {
       }
     }
   }
+}
+
+function sizeOf(report: TaskReport): number {
+  if (report.type === 'task.output') return report.body.length;
+  if (report.type === 'task.artifact') return report.body.length + report.name.length;
+  if (report.type === 'task.notice') return report.message.length;
+  return report.type === 'task.ended' && report.result.outputs
+    ? JSON.stringify(report.result.outputs).length
+    : 0;
 }

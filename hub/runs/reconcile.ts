@@ -1,5 +1,6 @@
 import type { Hello } from '../../shared/link/messages.ts';
 import type { AgentLink } from '../fleet/agent-link.ts';
+import { resumePlace } from './artifacts/rows.ts';
 import { loadOpenTasks, offlineDeadline, unreachable } from './deadlines.ts';
 import { BACK_TO_QUEUE } from './dispatcher.ts';
 import type { Turn } from './turn.ts';
@@ -38,8 +39,9 @@ export async function reconcile(
     if (agentHasIt) {
       // This also takes back a `lost` that was only presumed.
       await turn.updateTasks([task], { status: 'running', awaited: 1, reason: null, finishedAt: null });
+      const artifacts = await resumePlace(turn.tx, task.id);
       turn.afterCommit(() => {
-        link.send({ type: 'task.resume', taskId: task.id, offset: task.receivedBytes });
+        link.send({ type: 'task.resume', taskId: task.id, offset: task.receivedBytes, artifacts });
         if (task.cancelRequestedAt !== null) link.send({ type: 'task.cancel', taskId: task.id });
       });
     } else if (task.status === 'queued') {

@@ -1,13 +1,21 @@
-import type { TaskResult } from '../../shared/link/messages.ts';
+import { DEFAULTS } from '../../shared/limits.ts';
+import {
+  type ArtifactPart,
+  placeAfter,
+  type TaskNotice,
+  type TaskResult,
+} from '../../shared/link/messages.ts';
 import { KB, MB } from '../../shared/units.ts';
 import { groupBy, inGroups } from '../db/in-groups.ts';
+import { prepared } from '../db/prepared.ts';
 import type { ChunkRow, Db, TaskRow } from '../db/schema.ts';
 import type { AgentLink } from '../fleet/agent-link.ts';
+import { type Arrival, acceptParts, recordArrivals, writeArrivals } from './artifacts/arrivals.ts';
 import type { Events } from './events.ts';
 import type { Ledger } from './ledger.ts';
 import type { Blobs } from './output/blobs.ts';
 import { type Frame, type Spliced, splice } from './output/splice.ts';
-import { countChunks, insertChunks, selectAwaited, selectRun, selectTasks } from './queries.ts';
+import { countChunks, insertChunks, selectAwaited, selectTasks } from './queries.ts';
 import { specOf } from './snapshot.ts';
 import type { TaskChange, Turn } from './turn.ts';
 
@@ -25,6 +33,8 @@ export interface Reported {
   taskId: string;
   startedAt?: number;
   frames: Frame[];
+  notices: (TaskNotice & { index: number })[];
+  artifacts: ArtifactPart[];
   result?: TaskResult;
 }
 
@@ -32,7 +42,17 @@ interface Accepted extends Reported {
   task: TaskRow;
   output: Spliced;
   isInline: boolean;
+  arrivals: Arrival[];
 }
+
+interface Caps {
+  output: number;
+  artifacts: number;
+}
+
+const selectOptions = prepared((db, { id }: { id: string }) =>
+  db.selectFrom('runs').select('options').where('id', '=', id),
+);
 
 export interface StoreParts {
   db: Db;
@@ -42,7 +62,8 @@ export interface StoreParts {
 }
 
 /** Makes reports durable, and only then acknowledges them. The caller runs one batch at a time. */
-export async function storeReports(reports: Reported[], { db, blobs, ledger }: StoreParts): Promise<void> {
+export async function storeReports(reports: Reported[], parts: StoreParts): Promise<void> {
+  const { db, blobs, ledger, events } = parts;
   const accepted = await accept(db, reports);
   const writes = await Promise.allSettled(
     accepted
@@ -58,17 +79,27 @@ export async function storeReports(reports: Reported[], { db, blobs, ledger }: S
   for (const write of writes) {
     if (write.status === 'rejected') throw write.reason;
   }
+  await writeArrivals(
+    blobs,
+    accepted.flatMap(({ arrivals }) => arrivals),
+  );
   await ledger.commit(async (turn) => {
     // A server can be removed, or a run deleted, while the blobs are being written.
     const awaited = await stillAwaited(turn.tx, accepted);
     const current = accepted.filter(({ taskId }) => awaited.has(taskId));
+    for (const { task, notices } of current) {
+      for (const { index, title, message } of notices)
+        await events.notice.emit(turn, { task, index, title, message });
+    }
     for (const [runId, ofRun] of groupBy(current, ({ task }) => task.runId)) await record(turn, runId, ofRun);
   });
-  for (const { link, taskId, result, output, frames, isInline } of accepted) {
+  for (const { link, taskId, result, output, frames, isInline, artifacts } of accepted) {
     const last = frames.at(-1);
     const offset = Math.max(output.received, last ? last.offset + last.size : 0);
     // Much output holds the agent's window, which must not wait for the release.
     if (last && (!result || !isInline)) link.send({ type: 'task.ack', taskId, offset });
+    const lastPart = artifacts.at(-1);
+    if (lastPart) link.send({ type: 'task.artifact.ack', taskId, ...placeAfter(lastPart) });
   }
   const ended = accepted.filter(({ result }) => result).map(({ link, taskId }) => ({ link, taskId }));
   if (ended.length === 0) return;
@@ -80,7 +111,7 @@ export async function storeReports(reports: Reported[], { db, blobs, ledger }: S
 /** An agent is heard only on tasks that were sent to its own server, and are not over. */
 async function accept(db: Db, reports: Reported[]): Promise<Accepted[]> {
   const accepted: Accepted[] = [];
-  const caps = new Map<string, number>();
+  const caps = new Map<string, Caps>();
   for (const group of inGroups(reports)) {
     const ids = group.map(({ taskId }) => taskId);
     const rows = await selectTasks(db, ids);
@@ -92,20 +123,23 @@ async function accept(db: Db, reports: Reported[]): Promise<Accepted[]> {
         link.send({ type: 'task.release', taskId });
         continue;
       }
-      const cap = caps.get(task.runId) ?? (await capOf(db, task.runId));
+      const cap = caps.get(task.runId) ?? (await capsOf(db, task.runId));
       caps.set(task.runId, cap);
-      const allowed = task.outputBytes > cap + CAP_SLACK_BYTES ? [] : frames;
+      const allowed = task.outputBytes > cap.output + CAP_SLACK_BYTES ? [] : frames;
       const end = result && { offset: result.outputBytes, elapsedMs: result.durationMs ?? 0 };
       const output = splice(task.receivedBytes, allowed, end);
-      accepted.push({ ...reported, task, output, isInline: lengthOf(output) < INLINE_BYTES });
+      const arrivals = await acceptParts(db, task, reported.artifacts, cap.artifacts);
+      accepted.push({ ...reported, task, output, arrivals, isInline: lengthOf(output) < INLINE_BYTES });
     }
   }
   return accepted;
 }
 
-async function capOf(db: Db, runId: string): Promise<number> {
-  const [run] = await selectRun(db, { id: runId });
-  return run ? specOf(run).maxOutputBytes : 0;
+async function capsOf(db: Db, runId: string): Promise<Caps> {
+  const [run] = await selectOptions(db, { id: runId });
+  if (!run) return { output: 0, artifacts: 0 };
+  const { maxOutputBytes, maxArtifactBytes = DEFAULTS.artifactBytes } = specOf({ ...run, command: '' });
+  return { output: maxOutputBytes, artifacts: maxArtifactBytes };
 }
 
 async function stillAwaited(tx: Db, reports: Reported[]): Promise<Set<string>> {
@@ -132,6 +166,11 @@ async function record(turn: Turn, runId: string, reports: Accepted[]): Promise<v
     }));
     for (const group of inGroups(rows)) await insertChunks(turn.tx, group);
   }
+  await recordArrivals(
+    turn,
+    runId,
+    reports.flatMap(({ arrivals }) => arrivals),
+  );
   for (const report of reports) await turn.updateTasks([report.task], changeOf(report, turn.now));
 }
 
@@ -172,6 +211,7 @@ function changeOf(
     exitCode: result.exitCode ?? null,
     signal: result.signal ?? null,
     survivors: result.survivors ?? 0,
+    outputs: result.outputs ? JSON.stringify(result.outputs) : null,
     durationMs: durationMs ?? null,
     cpuMs: result.cpuMs ?? null,
     peakMemoryBytes: result.peakMemoryBytes ?? null,

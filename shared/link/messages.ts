@@ -2,10 +2,12 @@
 import * as z from 'zod/mini';
 import { ENV_NAME } from '../names.ts';
 import type { MessageOf } from './envelope.ts';
+import { OUTPUT_NAME, TRAY_LIMITS } from './tray-limits.ts';
 
 const amount = z.number().check(z.minimum(0), z.maximum(Number.MAX_SAFE_INTEGER));
 const count = z.int().check(z.minimum(0));
-const shortText = z.string().check(z.maxLength(256));
+const textUpTo = (length: number) => z.string().check(z.maxLength(length));
+const shortText = textUpTo(256);
 /** It becomes part of file names on both sides. */
 const taskId = z.string().check(z.regex(/^[a-z0-9][a-z0-9_-]{0,63}$/));
 
@@ -74,16 +76,43 @@ export const taskResultSchema = z.object({
   droppedBytes: count,
   /** How many of its processes could not be killed. */
   survivors: z.optional(count),
+  /** The values that it left for the later steps of a workflow. */
+  outputs: z.optional(z.record(z.string().check(z.regex(OUTPUT_NAME)), textUpTo(TRAY_LIMITS.outputBytes))),
 });
+
+export const noticeSchema = z.object({
+  title: z.optional(textUpTo(TRAY_LIMITS.noticeTitleLength)),
+  message: textUpTo(TRAY_LIMITS.noticeLength),
+});
+
+/** A task's artifacts are numbered, and travel in that order. This is a byte in one of them. */
+const artifactPlaceSchema = z.object({ index: count, offset: count });
+
+const artifactPartSchema = z.object({
+  index: count.check(z.lt(TRAY_LIMITS.listedArtifacts)),
+  name: textUpTo(TRAY_LIMITS.artifactNameLength),
+  size: count,
+  /** Why it is not kept. No more of it follows. */
+  problem: z.optional(shortText),
+  offset: count,
+  body: z.instanceof(Buffer),
+});
+
+export function placeAfter({ index, size, problem, offset, body }: ArtifactPart): ArtifactPlace {
+  const end = offset + body.length;
+  return problem === undefined && end < size ? { index, offset: end } : { index: index + 1, offset: 0 };
+}
 
 /** From the hub, through the agent, to a keeper. */
 export const taskOrders = {
   'task.start': z.object({ taskId, spec: taskSpecSchema }),
   'task.cancel': z.object({ taskId }),
-  /** Report on this task again, with output from `offset`. */
-  'task.resume': z.object({ taskId, offset: count }),
+  /** Report on this task again, with output from `offset` and artifacts from `artifacts`. */
+  'task.resume': z.object({ taskId, offset: count, artifacts: z.optional(artifactPlaceSchema) }),
   /** Output before `offset` is on the hub's disk. */
   'task.ack': z.object({ taskId, offset: count }),
+  /** Artifacts before this place are on the hub's disk. */
+  'task.artifact.ack': z.object({ taskId, ...artifactPlaceSchema.shape }),
   /** The hub wants to hear no more of this task. */
   'task.release': z.object({ taskId }),
 };
@@ -92,6 +121,8 @@ export const taskOrders = {
 export const taskReports = {
   'task.started': z.object({ taskId, ageMs: count }),
   'task.output': z.object({ taskId, offset: count, body: z.instanceof(Buffer) }),
+  'task.notice': z.object({ taskId, index: count.check(z.lt(TRAY_LIMITS.notices)), ...noticeSchema.shape }),
+  'task.artifact': z.object({ taskId, ...artifactPartSchema.shape }),
   'task.ended': z.object({ taskId, result: taskResultSchema }),
 };
 
@@ -128,6 +159,9 @@ export type Facts = z.infer<typeof factsSchema>;
 export type Metrics = z.infer<typeof metricsSchema>;
 export type TaskSpec = z.infer<typeof taskSpecSchema>;
 export type TaskResult = z.infer<typeof taskResultSchema>;
+export type TaskNotice = z.infer<typeof noticeSchema>;
+export type ArtifactPlace = z.infer<typeof artifactPlaceSchema>;
+export type ArtifactPart = z.infer<typeof artifactPartSchema>;
 export type TaskOrder = MessageOf<typeof taskOrders>;
 export type TaskReport = MessageOf<typeof taskReports>;
 export type ToAgent = MessageOf<typeof toAgent>;

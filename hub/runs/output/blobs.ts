@@ -14,6 +14,7 @@ export interface Blobs {
   /** Resolves once the bytes are durable. */
   append(key: BlobKey, position: number, parts: Buffer[]): Promise<void>;
   read(key: BlobKey, position: number, length: number): Promise<Buffer>;
+  delete(key: BlobKey): Promise<void>;
   deleteRun(runId: string): Promise<void>;
 }
 
@@ -51,6 +52,10 @@ export class FileBlobs implements Blobs {
     } finally {
       await file.close();
     }
+  }
+
+  delete({ runId, name }: BlobKey): Promise<void> {
+    return rm(join(this.root, runId, name), { force: true });
   }
 
   deleteRun(runId: string): Promise<void> {
