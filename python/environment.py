@@ -114,7 +114,7 @@ def build(home, requirements, uv, held):
             raise Refusal(failure + ". The output says why")
 
     if not requirements:
-        return require("venv").create(home, symlinks=True)
+        return require("venv", "create")(home, symlinks=True)
     say("building this job's environment, with Python %s and %s" % (VERSION, "uv" if uv else "pip"))
     not_made = "its Python environment could not be made"
     not_installed = "its Python dependencies could not be installed"
@@ -123,16 +123,17 @@ def build(home, requirements, uv, held):
         run([uv, "venv", "--python", sys.executable, home], not_made, env)
         run([uv, "pip", "install", "--python", python_of(home), "-r", requirements] + flags, not_installed, env)
     else:
-        require("ensurepip")
+        require("ensurepip", "bootstrap")
         run([sys.executable, "-I", "-m", "venv", home], not_made)
         flags = ["--disable-pip-version-check", "--no-input", "--no-user"]
         run([python_of(home), "-I", "-u", "-m", "pip", "install", "-r", requirements] + flags, not_installed)
 
 
-def require(module):
+def require(module, function):
+    """A module that was uninstalled can leave an empty folder, which can still be imported."""
     try:
-        return __import__(module)
-    except ImportError:
+        return getattr(__import__(module), function)
+    except (ImportError, AttributeError):
         advice = "Install the package python%s-venv (on Debian and Ubuntu), or uv" % VERSION
         raise Refusal("Python %s on this server lacks the module %s. %s" % (VERSION, module, advice))
 
