@@ -1,6 +1,7 @@
+import { DAY, HOUR, SECOND } from '../units.ts';
 import { isReboot } from './expression.ts';
 import { type WallPattern, wallPattern } from './wall-clock.ts';
-import { DAY, SECOND, type Zone, zoneNamed } from './zone.ts';
+import { type Zone, zoneNamed } from './zone.ts';
 
 export { describeCron } from './describe.ts';
 
@@ -11,7 +12,7 @@ export interface Timetable {
 }
 
 /** cron(8) takes a change of this size or more for a correction, and follows the new time at once. */
-const CORRECTION = 3 * 3_600_000;
+const CORRECTION = 3 * HOUR;
 /** More than any change of the clocks: one that is further from both ends of a wait cannot matter. */
 const NEAR = 2 * DAY;
 /** The longest real wait is 40 years, for a 29 February on a given day of the week. */

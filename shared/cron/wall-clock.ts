@@ -1,8 +1,8 @@
 import { CronDate, CronPattern } from 'croner';
+import { SECOND } from '../units.ts';
 import { readExpression } from './expression.ts';
 import { spellOut } from './fields.ts';
 import { remember } from './remember.ts';
-import { SECOND } from './zone.ts';
 
 /** About 2 kB each. */
 const PATTERNS_KEPT = 4096;

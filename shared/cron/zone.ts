@@ -1,7 +1,5 @@
+import { DAY, SECOND } from '../units.ts';
 import { remember } from './remember.ts';
-
-export const SECOND = 1000;
-export const DAY = 86_400_000;
 
 const ZONES_KEPT = 512;
 const DAYS_KEPT = 1024;
