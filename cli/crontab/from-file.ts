@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { normalize, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { errorCode, errorMessage } from '../../shared/errors.ts';
 import { formatSize, MB } from '../../shared/units.ts';
@@ -54,7 +54,7 @@ export async function readFromFile(
     user: flags.user,
     // Left out, the target would stop being clear when a second server joins.
     on: flags.on?.trim() ?? [...surveys, ...silent].map(({ server }) => server).join(','),
-    origin: path === '-' ? 'a crontab' : basename(path),
+    origin: normalize(file),
     environment: sharedEnvironment(surveys, findings),
     zoneOf: zoneChooser(flags.tz, servers, findings),
   };

@@ -27,7 +27,15 @@ function mainProgram(script: string): string {
   return '';
 }
 
-/** Such as `web-1-backup-3f2a91c0`. It depends on no other line, so that adding one renames nothing. */
-export function jobName(prefix: string, script: string, identity: string): string {
-  return [slug(prefix, 60), slug(mainProgram(script), 30) || 'job', shortHash(identity)].join('-');
+/** Such as `web-1-backup-3f2a91c0`. Only a line that is the same as another is numbered, so new lines rename nothing. */
+export function jobName(
+  prefix: string,
+  script: string,
+  identity: string,
+  isTaken: (name: string) => boolean,
+): string {
+  const first = [slug(prefix, 60), slug(mainProgram(script), 30) || 'job', shortHash(identity)].join('-');
+  let name = first;
+  for (let count = 2; isTaken(name); count++) name = `${first}-${count}`;
+  return name;
 }

@@ -67,7 +67,7 @@ test.each([
   ['flock -n /run/lock/x A=1 timeout 5m pg_dump shop | gzip', 'pg-dump'],
   ['> /var/log/x', 'job'],
 ])('%s is named after %s', (script, program) => {
-  expect(jobName('web.1', script, '')).toBe(`web-1-${program}-e3b0c442`);
+  expect(jobName('web.1', script, '', () => false)).toBe(`web-1-${program}-e3b0c442`);
 });
 
 test("the system's environment files", () => {

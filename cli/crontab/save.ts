@@ -44,11 +44,13 @@ export async function saveJobs(
   findings: Findings,
 ): Promise<SavedLine[]> {
   const byName = await listJobs(target);
-  const saved = lines.flatMap((line) => {
-    const isElsewhere = line.marker && line.marker.project !== target.project;
-    if (isElsewhere) findings.warn(line, `It was cut over to the project ${line.marker?.project}.`);
-    return isElsewhere ? [] : (reconcile(line, byName.get(line.job.name), findings) ?? []);
-  });
+  const saved = lines
+    .map((line) => apartFromOtherFiles(line, byName))
+    .flatMap((line) => {
+      const isElsewhere = line.marker && line.marker.project !== target.project;
+      if (isElsewhere) findings.warn(line, `It was cut over to the project ${line.marker?.project}.`);
+      return isElsewhere ? [] : (reconcile(line, byName.get(line.job.name), findings) ?? []);
+    });
   findings.requireNoErrors();
   warnOfForerunners(saved, byName, findings);
   const changed = saved.filter(({ change }) => change === 'created' || change === 'updated');
@@ -74,6 +76,19 @@ export function applyLines({ hub, project }: Project, lines: SavedLine[], dryRun
   const ifVersions = Object.fromEntries(lines.map(({ job, version }) => [job.name, version]));
   const jobs = lines.map(({ job }) => job);
   return hub.call('/apply', { method: 'POST', body: { project, jobs, ifVersions, dryRun } });
+}
+
+/** Two files may have the same line under different settings. Neither may take the other's job. */
+function apartFromOtherFiles(line: ImportedLine, jobs: Map<string, Job>): ImportedLine {
+  if (line.server !== undefined) return line;
+  const originOf = (job?: WrittenJob): string | undefined =>
+    /^From (.*?): /s.exec(job?.description ?? '')?.[1];
+  const origin = originOf(line.job) ?? '';
+  const name = `${line.job.name}-${shortHash(origin)}`;
+  const holder = jobs.get(line.job.name)?.definition as WrittenJob | undefined;
+  const isAnothers =
+    (originOf(holder) ?? origin) !== origin && !holder?.tags?.includes(fingerprint(line.job));
+  return isAnothers || jobs.has(name) ? { ...line, job: { ...line.job, name } } : line;
 }
 
 function reconcile(line: ImportedLine, existing: Job | undefined, findings: Findings): SavedLine | undefined {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { WrittenJob } from '../../shared/api/job-definition.ts';
 import { parseTimetable } from '../../shared/cron/timetable.ts';
 import { errorMessage } from '../../shared/errors.ts';
@@ -35,8 +36,9 @@ export interface ImportedLine extends Place {
 }
 
 export function toJobs(crontab: Crontab, findings: Findings): ImportedLine[] {
-  const repeats = new Map<string, number>();
-  return crontab.entries.flatMap((entry) => {
+  const names = new Set<string>();
+  const marked = new Map(crontab.entries.map(({ marker, variables }) => [marker?.job, variables]));
+  const lines = crontab.entries.flatMap((entry) => {
     const { server, file, line, cron, marker } = entry;
     const column = crontab.isSystem ? userColumnOf(entry) : { user: crontab.user, command: entry.rest };
     if (!column) {
@@ -45,10 +47,6 @@ export function toJobs(crontab: Crontab, findings: Findings): ImportedLine[] {
     }
     const { user, command } = column;
     const { script, stdin } = splitAtPercent(command);
-    // A copy of a file is the same crontab under any name. On a server, each file is its own.
-    const identity = JSON.stringify([crontab.on, server && file, user, cron, script.trim(), stdin]);
-    const repeat = repeats.get(identity) ?? 0;
-    repeats.set(identity, repeat + 1);
     if (crontab.user !== undefined && user !== crontab.user) return [];
 
     const timezone = crontab.zoneOf(entry);
@@ -56,12 +54,18 @@ export function toJobs(crontab: Crontab, findings: Findings): ImportedLine[] {
     if (script.trim() === '') findings.error(entry, 'There is no command before the %.');
     if (stdin !== undefined && !marker)
       findings.warn(entry, 'As under cron, the command ends at the first %, and the rest is its input.');
+    // A copy of a file is the same crontab under any name. On a server, each file is its own.
+    const identity = JSON.stringify([crontab.on, server && file, user, cron, script.trim(), stdin]);
+    const isTaken = (name: string): boolean =>
+      names.has(name) || !isDeepStrictEqual(marked.get(name) ?? entry.variables, entry.variables);
+    const name = marker?.job ?? jobName(server ?? 'cron', script, identity, isTaken);
+    if (!marker) names.add(name);
     // cron lets no crontab change LOGNAME.
     const variables: Variables = { ...crontab.environment, ...entry.variables };
     const { SHELL = '/bin/sh', LOGNAME: _name, ...env } = variables;
     const to = recipientsOf(entry, findings);
     const job: WrittenJob = {
-      name: marker?.job ?? jobName(server ?? 'cron', script, `${identity}${repeat}`),
+      name,
       description: shorten(`From ${crontab.origin}: ${cron} ${command.trim()}`, 2000),
       on: crontab.on,
       user,
@@ -77,6 +81,11 @@ export function toJobs(crontab: Crontab, findings: Findings): ImportedLine[] {
     };
     return [{ server, file, line, cron, timezone, job, marker }];
   });
+  // A tool that misses a line may write it again, beside the one that was commented out.
+  const last = new Map(lines.map((line) => [line.marker?.job, line]));
+  return lines.filter(
+    (line) => !line.marker || (!names.has(line.job.name) && last.get(line.job.name) === line),
+  );
 }
 
 /** 31 February is a common way to switch a line off. */

@@ -16,6 +16,7 @@ import type { ImportReport } from '../../cli/crontab/report.ts';
 import type { WrittenJob } from '../../shared/api/job-definition.ts';
 import type { Job } from '../../shared/api/jobs.ts';
 import { sharedFleet } from '../support/fixtures.ts';
+import type { Process } from '../support/process.ts';
 import { Relay } from '../support/relay.ts';
 
 const ME = userInfo().username;
@@ -139,6 +140,15 @@ describe('a file', () => {
     expect(await first('c')).toMatchObject({ script: 'cat /x' });
   });
 
+  test("does not take the job of another file's line", async () => {
+    const server = scratchServer({ '/a': 'DB=a\n@daily true\n', '/b': 'DB=b\n@daily true\n' });
+    const changes: unknown[] = [];
+
+    for (const file of ['a', 'b', 'a', 'b']) changes.push((await server.report(file)).jobs[0]?.change);
+
+    expect(changes).toEqual(['created', 'created', 'unchanged', 'unchanged']);
+  });
+
   test('needs --tz where no server can tell its zone', async () => {
     const server = scratchServer({ '/tab': '@daily true\n' });
 
@@ -244,6 +254,29 @@ describe.runIf(process.platform === 'linux')("a server's own crontabs", () => {
       jobs: [{ enabled: false }, { enabled: true }, { enabled: true }],
     });
     expect(server.read(SPOOL)).toBe(edited);
+  });
+
+  test('keep one job for a line that is written again, and get another for other settings', async () => {
+    const server = scratchServer({ [SPOOL]: `A=1\n${LATER} true\n` });
+    await server.report('--cut-over');
+    server.write(SPOOL, `${LATER} true\n${server.read(SPOOL)}${LATER} true\n`);
+
+    const { jobs } = await server.report('--cut-over');
+
+    expect(jobs).toMatchObject([
+      { line: 1, change: 'created' },
+      { line: 4, change: 'unchanged' },
+    ]);
+    expect(await enabled()).toEqual([true, true]);
+    expect(server.read(SPOOL).match(/^#drover/gm)).toHaveLength(3);
+  });
+
+  test('are cut over to the end in spite of Ctrl-C', async () => {
+    const flags = await through('back up crontabs', () => command.child.kill('SIGINT'));
+    const command: Process = scratchServer(FILES).spawn('--cut-over', ...flags);
+
+    expect((await command.finished).code).toBe(130);
+    expect(await enabled()).toEqual([true, true, true]);
   });
 
   test('are not cut over if one has changed since it was read', async () => {
