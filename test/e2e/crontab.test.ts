@@ -70,7 +70,7 @@ describe('a file', () => {
     'SHELL=/bin/bash',
     'HOME=/',
     'LOGNAME=other',
-    '0 0 1 1 * cat; echo $0 $PWD $PATH $LANG $LOGNAME%one%two',
+    '0 0 1 1 * cat; echo $0 $PWD $(echo $PATH | cut -d: -f1,2) $LANG $LOGNAME%one%two',
     '0 0 31 2 * echo never',
     '',
   ].join('\n');
