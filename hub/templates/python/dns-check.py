@@ -50,7 +50,7 @@ def main() -> None:
 
 def remember(question: str, addresses: str) -> str:
     """Returns what the last run of this job found."""
-    key = f"{os.environ.get('DROVER_PROJECT')} {os.environ.get('DROVER_JOB_NAME')} {question}"
+    key = f"{os.environ.get('DROVER_PROJECT_NAME')} {os.environ.get('DROVER_JOB_NAME')} {question}"
     folder = Path(text("STATE_FOLDER", "~/.local/state/drover-dns-check")).expanduser()
     file = folder / hashlib.sha256(key.encode()).hexdigest()[:32]
     before = file.read_text() if file.exists() else ""
