@@ -15,9 +15,12 @@ const GROUPS: Group[] = [
   [['runs'], async (p) => (await import('./commands/runs.ts')).addRunsCommands(p)],
   [['logs'], async (p) => (await import('./commands/logs.ts')).addLogsCommand(p)],
   [['artifacts'], async (p) => (await import('./commands/artifacts.ts')).addArtifactsCommands(p)],
-  [['jobs', 'apply'], async (p) => (await import('./commands/jobs.ts')).addJobsCommands(p)],
+  [['jobs'], async (p) => (await import('./commands/jobs.ts')).addJobsCommands(p)],
+  [['schedules'], async (p) => (await import('./commands/schedules.ts')).addSchedulesCommands(p)],
+  [['apply', 'export'], async (p) => (await import('./commands/apply.ts')).addApplyCommands(p)],
   [['import'], async (p) => (await import('./commands/import.ts')).addImportCommand(p)],
   [['templates'], async (p) => (await import('./commands/templates.ts')).addTemplatesCommands(p)],
+  [['python-module'], async (p) => (await import('./commands/python-module.ts')).addPythonModuleCommand(p)],
   [['alerts'], async (p) => (await import('./commands/alerts.ts')).addAlertsCommands(p)],
   [['secrets'], async (p) => (await import('./commands/secrets.ts')).addSecretsCommands(p)],
   [
