@@ -52,7 +52,7 @@ export function addTemplatesCommands(program: Command): void {
         path`/job-templates/${name}`,
         {},
         ({ programs, definition }) =>
-          `# Its servers need: ${programs.join(', ')}\n${stringify({ jobs: [definition] }, { lineWidth: 0, aliasDuplicateObjects: false })}`,
+          `# Its servers need: ${programs.join(', ')}\n${stringify({ jobs: [definition] })}`,
       );
     },
   );

@@ -1,5 +1,14 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, lutimesSync, mkdirSync, mkdtempSync, readdirSync, statfsSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  lutimesSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  statfsSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { DAY } from '../../shared/units.ts';
@@ -18,9 +27,13 @@ describe('api-health-check', () => {
     const { url } = await startSite(({ url }, response) =>
       response.writeHead(url.startsWith('/down') ? 503 : 200).end(url === '/empty' ? '' : 'all is well'),
     );
-    expect(await check({ URLS: `${url}/a?x=1,2, ${url}/größe`, EXPECTED_TEXT: 'well' })).toMatchObject(COMPLETED);
+    expect(await check({ URLS: `${url}/a?x=1,2, ${url}/größe`, EXPECTED_TEXT: 'well' })).toMatchObject(
+      COMPLETED,
+    );
     expect(await check({ URLS: `${url}/down`, EXPECTED_STATUS: '200,503' })).toMatchObject(COMPLETED);
-    expect(await check({ URLS: `${url}/down?key=hidden ${url}/a ${url}/empty`, EXPECTED_TEXT: 'well' })).toMatchObject({
+    expect(
+      await check({ URLS: `${url}/down?key=hidden ${url}/a ${url}/empty`, EXPECTED_TEXT: 'well' }),
+    ).toMatchObject({
       status: 'failed',
       error: `2 of 3 checks failed. ${url}/down answered with HTTP 503. ${url}/empty answered without the text "well".`,
     });
@@ -41,7 +54,9 @@ describe('api-health-check', () => {
       response.writeHead(302, { location: url === '/' ? '/moved' : other.url }).end(),
     );
     await check({ URLS: site.url, HEALTH_CHECK_TOKEN: TOKEN, EXPECTED_STATUS: 302 });
-    expect(await check({ URLS: site.url, HEALTH_CHECK_AUTH: 'bearer', HEALTH_CHECK_TOKEN: TOKEN })).toMatchObject(COMPLETED);
+    expect(
+      await check({ URLS: site.url, HEALTH_CHECK_AUTH: 'bearer', HEALTH_CHECK_TOKEN: TOKEN }),
+    ).toMatchObject(COMPLETED);
     expect([...site.seen, ...other.seen].map(({ headers }) => headers.authorization)).toEqual([
       undefined,
       `Bearer ${TOKEN}`,
@@ -59,14 +74,21 @@ describe('api-health-check', () => {
     );
     expect((await check({ URLS: url })).error).toMatch(/its certificate is not valid/);
     const { error } = await check({ URLS: `${url} ${url}/out` }, { env: { SSL_CERT_FILE: tls.caFile } });
-    expect(error).toBe(`1 of 2 checks failed. ${url} pointed to an address without TLS, which was not followed.`);
+    expect(error).toBe(
+      `1 of 2 checks failed. ${url} pointed to an address without TLS, which was not followed.`,
+    );
     expect(plain.seen).toEqual([]);
   });
 });
 
 test('disk-monitor measures as df does, and fails at a limit', async () => {
   const check = (params: Values) =>
-    runTemplate(fleet, 'disk-monitor', { PATHS: fleet.dir, MAX_USED_PERCENT: 100, MAX_INODES_PERCENT: 100, ...params });
+    runTemplate(fleet, 'disk-monitor', {
+      PATHS: fleet.dir,
+      MAX_USED_PERCENT: 100,
+      MAX_INODES_PERCENT: 100,
+      ...params,
+    });
   expect(await check({})).toMatchObject(COMPLETED);
   const { error = '' } = await check({ MAX_USED_PERCENT: 0 });
   const { blocks, bfree, bavail } = statfsSync(fleet.dir);
@@ -85,7 +107,10 @@ test.each([
 ])('ssl-cert-check judges a certificate %s', async (_, kind, verdict) => {
   const tls = await certificate(fleet.dir, kind);
   const { address } = await startSite(() => 'ok', tls);
-  const { status, error = '' } = await runTemplate(fleet, 'ssl-cert-check', { HOSTS: address, CA_FILE: tls.caFile });
+  const { status, error = '' } = await runTemplate(fleet, 'ssl-cert-check', {
+    HOSTS: address,
+    CA_FILE: tls.caFile,
+  });
   expect(error).toMatch(verdict);
   expect(status).toBe(error ? 'failed' : 'completed');
 });
@@ -94,22 +119,37 @@ test('port-check tells an open port from a closed one', async () => {
   const { address } = await startSite(() => 'ok');
   const closed = `127.0.0.1:${await freePort()}`;
   expect(await runTemplate(fleet, 'port-check', { ADDRESSES: address })).toMatchObject(COMPLETED);
-  const { status, error } = await runTemplate(fleet, 'port-check', { ADDRESSES: `${closed},${address},no-port` });
+  const { status, error } = await runTemplate(fleet, 'port-check', {
+    ADDRESSES: `${closed},${address},no-port`,
+  });
   expect(status).toBe('failed');
-  expect(error).toContain(`2 of 3 checks failed. Cannot connect to ${closed}: Connection refused. "no-port" is not an address.`);
+  expect(error).toContain(
+    `2 of 3 checks failed. Cannot connect to ${closed}: Connection refused. "no-port" is not an address.`,
+  );
 });
 
 describe('dns-check', () => {
   const check = (params: Values, changes = {}) =>
-    runTemplate(fleet, 'dns-check', { DOMAIN: 'shop.test', STATE_FOLDER: join(fleet.dir, 'dns'), ...params }, changes);
+    runTemplate(
+      fleet,
+      'dns-check',
+      { DOMAIN: 'shop.test', STATE_FOLDER: join(fleet.dir, 'dns'), ...params },
+      changes,
+    );
 
   test('fails once when the addresses change, and a rehearsal does not use that up', async () => {
     const zone = { 'shop.test': ['192.0.2.2', '192.0.2.1'] };
     const params = { DNS_SERVER: await startDns(zone) };
     const job = { name: 'watch-shop' };
-    expect(await check(params, job)).toMatchObject({ ...COMPLETED, outputs: { addresses: '192.0.2.1, 192.0.2.2' } });
+    expect(await check(params, job)).toMatchObject({
+      ...COMPLETED,
+      outputs: { addresses: '192.0.2.1, 192.0.2.2' },
+    });
     zone['shop.test'] = ['192.0.2.9'];
-    const changed = { status: 'failed', error: 'shop.test has changed from 192.0.2.1, 192.0.2.2 to 192.0.2.9.' };
+    const changed = {
+      status: 'failed',
+      error: 'shop.test has changed from 192.0.2.1, 192.0.2.2 to 192.0.2.9.',
+    };
     expect(await check(params, { ...job, rehearse: true })).toMatchObject(changed);
     expect(await check(params, job)).toMatchObject(changed);
     expect(await check(params, job)).toMatchObject(COMPLETED);
@@ -118,11 +158,15 @@ describe('dns-check', () => {
   test('compares with what is expected, also in an answer that needs TCP', async () => {
     const many = Array.from({ length: 40 }, (_, index) => `192.0.2.${index}`);
     const DNS_SERVER = await startDns({ 'shop.test': [...many, '20010db8'.padEnd(31, '0') + 1] });
-    expect(await check({ DNS_SERVER, RECORD_TYPE: 'AAAA', EXPECTED: '2001:DB8:0::1' })).toMatchObject(COMPLETED);
+    expect(await check({ DNS_SERVER, RECORD_TYPE: 'AAAA', EXPECTED: '2001:DB8:0::1' })).toMatchObject(
+      COMPLETED,
+    );
     expect((await check({ DNS_SERVER, EXPECTED: many.slice(0, -1).join() })).error).toBe(
       'shop.test resolves to 192.0.2.39, which is not among EXPECTED.',
     );
-    expect((await check({ DNS_SERVER, DOMAIN: 'gone.test' })).error).toMatch(/gone.test: there is no such name/);
+    expect((await check({ DNS_SERVER, DOMAIN: 'gone.test' })).error).toMatch(
+      /gone.test: there is no such name/,
+    );
   });
 
   test("uses the system's resolver by default", async () => {
@@ -144,11 +188,18 @@ describe('heartbeat', () => {
     expect((await beat({ ...params, COMMAND: 'exit 3' })).error).toBe('The command failed with exit code 3.');
     const slow = await beat({ ...params, PINGS: 'success', COMMAND: 'sleep 600', TIMEOUT_SECONDS: 0.1 });
     expect(slow.error).toBe('The command took longer than 0.1 s.');
-    expect(seen.map(({ url }) => url)).toEqual(['/key/start?a=1', '/key?a=1', '/key/start?a=1', '/key/fail?a=1']);
+    expect(seen.map(({ url }) => url)).toEqual([
+      '/key/start?a=1',
+      '/key?a=1',
+      '/key/start?a=1',
+      '/key/fail?a=1',
+    ]);
   });
 
   test('fails if the watchdog refuses three times, and does not show its key', async () => {
-    const { url, seen } = await startSite(({ url }, response) => response.writeHead(404).end(`Cannot GET ${url}`));
+    const { url, seen } = await startSite(({ url }, response) =>
+      response.writeHead(404).end(`Cannot GET ${url}`),
+    );
     expect(await beat({ HEARTBEAT_URL: `${url}/${TOKEN}` })).toMatchObject({
       status: 'failed',
       error: `The watchdog was not told. ${url} answered with HTTP 404: Cannot GET /***`,
@@ -179,7 +230,13 @@ describe('file-cleanup', () => {
 
   test('deletes old files that match, and follows no link', async () => {
     const outside = folderWith({ 'precious.log': 99 });
-    const FOLDER = folderWith({ 'old.log': 31, 'new.log': 29, 'old.txt': 31, 'a/b/öld.gz': 31, '.git/old.log': 31 });
+    const FOLDER = folderWith({
+      'old.log': 31,
+      'new.log': 29,
+      'old.txt': 31,
+      'a/b/öld.gz': 31,
+      '.git/old.log': 31,
+    });
     symlinkSync(outside, join(FOLDER, 'folder.log'));
     symlinkSync(join(outside, 'precious.log'), join(FOLDER, 'file.log'));
     for (const link of ['folder.log', 'file.log']) age(join(FOLDER, link), 99);
@@ -199,7 +256,9 @@ describe('file-cleanup', () => {
     symlinkSync(FOLDER, `${FOLDER}-link`);
     expect((await clean({ FOLDER }, { env: { HOME: FOLDER } })).error).toMatch(/holds a system or a home/);
     expect((await clean({ FOLDER: `${FOLDER}-link` })).error).toMatch(/links are not followed/);
-    expect((await clean({ FOLDER, OLDER_THAN_DAYS: 0 })).error).toMatch(/^OLDER_THAN_DAYS must be a number from/);
+    expect((await clean({ FOLDER, OLDER_THAN_DAYS: 0 })).error).toMatch(
+      /^OLDER_THAN_DAYS must be a number from/,
+    );
     expect(filesIn(FOLDER)).toEqual(['./old']);
   });
 });

@@ -12,13 +12,32 @@ const REHEARSE = { rehearse: true };
 describe('s3-upload', () => {
   const KEY = 'the/secret+key';
   const upload = (params: Values, changes = {}) =>
-    runTemplate(fleet, 's3-upload', { S3_BUCKET: 'files', S3_KEY: 'a', AWS_ACCESS_KEY_ID: 'THEKEYID', AWS_SECRET_ACCESS_KEY: KEY, ...params }, changes);
+    runTemplate(
+      fleet,
+      's3-upload',
+      {
+        S3_BUCKET: 'files',
+        S3_KEY: 'a',
+        AWS_ACCESS_KEY_ID: 'THEKEYID',
+        AWS_SECRET_ACCESS_KEY: KEY,
+        ...params,
+      },
+      changes,
+    );
 
   test('stores the bytes under a signature that is verified', async () => {
     const bytes = randomBytes(300_000);
-    const source = await startSite((_, response) => response.writeHead(200, { 'content-type': 'image/png' }).end(bytes));
+    const source = await startSite((_, response) =>
+      response.writeHead(200, { 'content-type': 'image/png' }).end(bytes),
+    );
     const s3 = await startS3(KEY);
-    const params = { SOURCE_URL: source.url, S3_ENDPOINT: s3.url, S3_KEY: 'a b/{date}/ü+(1)%?.png', S3_REGION: 'eu-west-1', AWS_SESSION_TOKEN: TOKEN };
+    const params = {
+      SOURCE_URL: source.url,
+      S3_ENDPOINT: s3.url,
+      S3_KEY: 'a b/{date}/ü+(1)%?.png',
+      S3_REGION: 'eu-west-1',
+      AWS_SESSION_TOKEN: TOKEN,
+    };
     expect(await upload(params, REHEARSE)).toMatchObject(COMPLETED);
     expect(s3.seen).toEqual([]);
     const { outputs, ...outcome } = await upload(params);
@@ -37,25 +56,38 @@ describe('s3-upload', () => {
 
   test('uploads nothing of a download that is cut short or too large', async () => {
     const source = await startSite(({ url }, response) =>
-      response.writeHead(200, { 'content-length': url === '/cut' ? 5000 : 3000, connection: 'close' }).end(Buffer.alloc(3000)),
+      response
+        .writeHead(200, { 'content-length': url === '/cut' ? 5000 : 3000, connection: 'close' })
+        .end(Buffer.alloc(3000)),
     );
     const s3 = await startS3(KEY);
-    expect((await upload({ SOURCE_URL: `${source.url}/cut`, S3_ENDPOINT: s3.url })).error).toMatch(/2000 bytes before the end/);
-    expect((await upload({ SOURCE_URL: source.url, S3_ENDPOINT: s3.url, MAX_MB: 0.002 })).error).toMatch(/more than the limit of 0.002 MB/);
+    expect((await upload({ SOURCE_URL: `${source.url}/cut`, S3_ENDPOINT: s3.url })).error).toMatch(
+      /2000 bytes before the end/,
+    );
+    expect((await upload({ SOURCE_URL: source.url, S3_ENDPOINT: s3.url, MAX_MB: 0.002 })).error).toMatch(
+      /more than the limit of 0.002 MB/,
+    );
     expect(s3.seen).toEqual([]);
   });
 });
 
 describe('csv-export', () => {
-  const exportFrom = (SOURCE_URL: string, params: Values = {}) => runTemplate(fleet, 'csv-export', { SOURCE_URL, ...params });
+  const exportFrom = (SOURCE_URL: string, params: Values = {}) =>
+    runTemplate(fleet, 'csv-export', { SOURCE_URL, ...params });
 
   test('writes every page, keeps formulas as text, and keeps the token with its host', async () => {
-    const other = await startSite((_, response) => response.end('{"data":[{"id":-2,"@x":"\\t-1+1","price":0.10}]}'));
+    const other = await startSite((_, response) =>
+      response.end('{"data":[{"id":-2,"@x":"\\t-1+1","price":0.10}]}'),
+    );
     const site = await startSite((_, response) => {
       response.setHeader('link', `<${other.url}/0>; rel="prev", <${other.url}/2>; rel="next"`);
       return { data: [{ id: 1, name: '=1+1', note: 'ü, "b"\nc', who: { ok: true }, price: null }] };
     });
-    const outcome = await exportFrom(site.url, { RECORDS_PATH: 'data', SOURCE_AUTH: 'x-api-key', SOURCE_TOKEN: TOKEN });
+    const outcome = await exportFrom(site.url, {
+      RECORDS_PATH: 'data',
+      SOURCE_AUTH: 'x-api-key',
+      SOURCE_TOKEN: TOKEN,
+    });
     expect(outcome).toMatchObject({ ...COMPLETED, outputs: { rows: '2' } });
     expect(String((await outcome.artifacts())['export.csv']).split('\r\n')).toEqual([
       "id,name,note,who,price,'@x",
@@ -63,14 +95,23 @@ describe('csv-export', () => {
       "-2,,,,0.10,'\t-1+1",
       '',
     ]);
-    expect([...site.seen, ...other.seen].map(({ url, headers }) => [url, headers['x-api-key']])).toEqual([['/', TOKEN], ['/2', undefined]]);
+    expect([...site.seen, ...other.seen].map(({ url, headers }) => [url, headers['x-api-key']])).toEqual([
+      ['/', TOKEN],
+      ['/2', undefined],
+    ]);
 
-    const chosen = await exportFrom(site.url, { RECORDS_PATH: 'data', FIELDS: 'who.ok,id', FILE_NAME: 'few.csv' });
+    const chosen = await exportFrom(site.url, {
+      RECORDS_PATH: 'data',
+      FIELDS: 'who.ok,id',
+      FILE_NAME: 'few.csv',
+    });
     expect(String((await chosen.artifacts())['few.csv'])).toBe('who.ok,id\r\ntrue,1\r\n,-2\r\n');
   });
 
   test('says what is wrong with an answer, and saves nothing', async () => {
-    const { url } = await startSite(({ url }, response) => (url === '/page' ? response.end('<html>') : { rows: [], next: '/' }));
+    const { url } = await startSite(({ url }, response) =>
+      url === '/page' ? response.end('<html>') : { rows: [], next: '/' },
+    );
     expect((await exportFrom(`${url}/page`)).error).toBe(`${url} did not answer with JSON.`);
     expect((await exportFrom(url)).error).toMatch(/^Set RECORDS_PATH .* It has: rows, next\.$/);
     const circle = await exportFrom(url, { RECORDS_PATH: 'rows', NEXT_PATH: 'next' });
@@ -80,13 +121,36 @@ describe('csv-export', () => {
 });
 
 test('http-data-sync sends in batches, and says how far it got', async () => {
-  const source = await startSite(({ url }) => (url === '/' ? { rows: [{ id: 1 }, { id: 'ü' }], next: '?page=2' } : { rows: [{ id: 3 }] }));
-  const target = await startSite(({ body }, response) => (String(body) === '{"id": 3}' ? response.writeHead(422).end('No threes') : {}));
-  const params = { SOURCE_URL: source.url, RECORDS_PATH: 'rows', NEXT_PATH: 'next', TARGET_URL: target.url, TARGET_AUTH: 'bearer', TARGET_TOKEN: TOKEN, BATCH_SIZE: 2 };
-  expect((await runTemplate(fleet, 'http-data-sync', params, REHEARSE)).output).toContain('Would send 3 records');
-  expect(await runTemplate(fleet, 'http-data-sync', params)).toMatchObject({ ...COMPLETED, outputs: { sent: '3' } });
+  const source = await startSite(({ url }) =>
+    url === '/' ? { rows: [{ id: 1 }, { id: 'ü' }], next: '?page=2' } : { rows: [{ id: 3 }] },
+  );
+  const target = await startSite(({ body }, response) =>
+    String(body) === '{"id": 3}' ? response.writeHead(422).end('No threes') : {},
+  );
+  const params = {
+    SOURCE_URL: source.url,
+    RECORDS_PATH: 'rows',
+    NEXT_PATH: 'next',
+    TARGET_URL: target.url,
+    TARGET_AUTH: 'bearer',
+    TARGET_TOKEN: TOKEN,
+    BATCH_SIZE: 2,
+  };
+  expect((await runTemplate(fleet, 'http-data-sync', params, REHEARSE)).output).toContain(
+    'Would send 3 records',
+  );
+  expect(await runTemplate(fleet, 'http-data-sync', params)).toMatchObject({
+    ...COMPLETED,
+    outputs: { sent: '3' },
+  });
   expect(target.json()).toEqual([[{ id: 1 }, { id: 'ü' }], [{ id: 3 }]]);
-  expect(await runTemplate(fleet, 'http-data-sync', { ...params, SEND_AS: 'single-records', TARGET_METHOD: 'PUT' })).toMatchObject({
+  expect(
+    await runTemplate(fleet, 'http-data-sync', {
+      ...params,
+      SEND_AS: 'single-records',
+      TARGET_METHOD: 'PUT',
+    }),
+  ).toMatchObject({
     status: 'failed',
     error: `Stopped after 2 of 3 records. ${target.url} answered with HTTP 422: No threes`,
   });
@@ -101,7 +165,12 @@ describe('email-report', () => {
     const account = { SMTP_HOST: '127.0.0.1', SMTP_PORT: port, SMTP_USER: 'drover', SMTP_PASSWORD: password };
     const envelope = { MAIL_FROM: 'drover@example.com', MAIL_TO: 'ops@example.com', SUBJECT: 'Report' };
     const send = (params: Values, changes = {}) =>
-      runTemplate(fleet, 'email-report', { ...account, ...envelope, ...params }, { env: { SSL_CERT_FILE: caFile }, ...changes });
+      runTemplate(
+        fleet,
+        'email-report',
+        { ...account, ...envelope, ...params },
+        { env: { SSL_CERT_FILE: caFile }, ...changes },
+      );
     return { mails, send };
   }
 
@@ -116,10 +185,16 @@ describe('email-report', () => {
     expect(await send(params, REHEARSE)).toMatchObject(COMPLETED);
     expect(await send(params)).toMatchObject(COMPLETED);
     expect(mails).toMatchObject([
-      { subject: 'Größe <b> Bcc: more@example.com', recipients: ['ops@example.com', 'dev@example.com'], isSecure: true },
+      {
+        subject: 'Größe <b> Bcc: more@example.com',
+        recipients: ['ops@example.com', 'dev@example.com'],
+        isSecure: true,
+      },
     ]);
     expect(mails[0]?.headers.has('bcc')).toBe(false);
-    expect(mails[0]?.html).toMatch(/a &lt; b<br>&lt;script&gt;.*&lt;i&gt;<\/th>.*&lt;img src=x&gt;<\/td>.*>3</s);
+    expect(mails[0]?.html).toMatch(
+      /a &lt; b<br>&lt;script&gt;.*&lt;i&gt;<\/th>.*&lt;img src=x&gt;<\/td>.*>3</s,
+    );
     expect(mails[0]?.html).not.toMatch(/<(b|i|img|script)\b/);
     expect(mails[0]?.text).toContain('<img src=x> | 3');
   });
@@ -159,7 +234,11 @@ describe('messages', () => {
     expect(site.seen).toMatchObject([{ method: 'POST' }]);
     const { url, headers, body } = site.seen[0] ?? expect.unreachable();
     const isForm = headers['content-type'] === 'application/x-www-form-urlencoded';
-    return { url, headers, body: isForm ? Object.fromEntries(new URLSearchParams(String(body))) : JSON.parse(String(body)) };
+    return {
+      url,
+      headers,
+      body: isForm ? Object.fromEntries(new URLSearchParams(String(body))) : JSON.parse(String(body)),
+    };
   }
 
   test.each(SERVICES)('%s rehearses, follows no redirect, and shows no token', async (template, account) => {
@@ -189,7 +268,10 @@ describe('messages', () => {
         allowed_mentions: { parse: [] },
       },
     });
-    const card = { type: 'AdaptiveCard', body: [{ type: 'RichTextBlock', inlines: [{ type: 'TextRun', text: MESSAGE }] }] };
+    const card = {
+      type: 'AdaptiveCard',
+      body: [{ type: 'RichTextBlock', inlines: [{ type: 'TextRun', text: MESSAGE }] }],
+    };
     expect((await sent('slack-notify', { SERVICE: 'teams' })).body).toMatchObject({
       type: 'message',
       attachments: [{ contentType: 'application/vnd.microsoft.card.adaptive', content: card }],
@@ -197,23 +279,51 @@ describe('messages', () => {
   });
 
   test('telegram-notify cuts a long message between characters, and wants a receipt', async () => {
-    const { url, body } = await sent('telegram-notify', { MESSAGE: '😀'.repeat(3000), THREAD_ID: 7, SILENT: true });
+    const { url, body } = await sent('telegram-notify', {
+      MESSAGE: '😀'.repeat(3000),
+      THREAD_ID: 7,
+      SILENT: true,
+    });
     expect(url).toBe(`/bot${BOT}/sendMessage`);
-    expect(body).toEqual({ chat_id: '-100', text: `${'😀'.repeat(2047)}…`, message_thread_id: 7, disable_notification: true });
+    expect(body).toEqual({
+      chat_id: '-100',
+      text: `${'😀'.repeat(2047)}…`,
+      message_thread_id: 7,
+      disable_notification: true,
+    });
     const stranger = await startSite(() => 'Welcome');
     const params = { BASE_URL: stranger.url, TELEGRAM_BOT_TOKEN: BOT, CHAT_ID: '1', MESSAGE };
-    expect((await runTemplate(fleet, 'telegram-notify', params)).error).toMatch(/did not confirm the message/);
+    expect((await runTemplate(fleet, 'telegram-notify', params)).error).toMatch(
+      /did not confirm the message/,
+    );
   });
 
   test('ntfy-notify publishes as JSON', async () => {
-    const { url, headers, body } = await sent('ntfy-notify', { TITLE: 'Größe\nX: y', PRIORITY: 'high', TAGS: 'a, b' });
+    const { url, headers, body } = await sent('ntfy-notify', {
+      TITLE: 'Größe\nX: y',
+      PRIORITY: 'high',
+      TAGS: 'a, b',
+    });
     expect([url, headers.authorization]).toEqual(['/', `Bearer ${TOKEN}`]);
-    expect(body).toEqual({ topic: 'backups', message: MESSAGE, title: 'Größe\nX: y', priority: 4, tags: ['a', 'b'] });
+    expect(body).toEqual({
+      topic: 'backups',
+      message: MESSAGE,
+      title: 'Größe\nX: y',
+      priority: 4,
+      tags: ['a', 'b'],
+    });
   });
 
   test('pushover-notify gives an emergency the fields that it needs', async () => {
     const { url, body } = await sent('pushover-notify', { PRIORITY: 'emergency' });
     expect(url).toBe('/1/messages.json');
-    expect(body).toEqual({ token: TOKEN, user: 'user-key', message: MESSAGE, priority: '2', retry: '120', expire: '3600' });
+    expect(body).toEqual({
+      token: TOKEN,
+      user: 'user-key',
+      message: MESSAGE,
+      priority: '2',
+      retry: '120',
+      expire: '3600',
+    });
   });
 });

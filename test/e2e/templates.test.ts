@@ -12,19 +12,28 @@ import { startSite } from '../support/template-servers.ts';
 
 const fleet = sharedFleet();
 const templates = (query = {}): Promise<JobTemplate[]> => fleet.client.list('/job-templates', query);
-const namesOf = async (query: object): Promise<string> => (await templates(query)).map(({ name }) => name).join(' ');
+const namesOf = async (query: object): Promise<string> =>
+  (await templates(query)).map(({ name }) => name).join(' ');
 const use = (...args: string[]) => fleet.cli(['templates', 'use', ...args]);
 
 describe('the API', () => {
   test('lists the templates by category, by text and in pages', async () => {
-    expect(await namesOf({ category: 'monitoring' })).toBe('api-health-check disk-monitor dns-check heartbeat port-check ssl-cert-check');
+    expect(await namesOf({ category: 'monitoring' })).toBe(
+      'api-health-check disk-monitor dns-check heartbeat port-check ssl-cert-check',
+    );
     expect(await namesOf({ category: 'maintenance' })).toBe('db-vacuum file-cleanup');
-    expect(await namesOf({ category: 'data' })).toBe('csv-export db-query-report http-data-sync mysql-backup pg-backup s3-upload');
-    expect(await namesOf({ category: 'notification' })).toBe('email-report ntfy-notify pushover-notify slack-notify telegram-notify');
+    expect(await namesOf({ category: 'data' })).toBe(
+      'csv-export db-query-report http-data-sync mysql-backup pg-backup s3-upload',
+    );
+    expect(await namesOf({ category: 'notification' })).toBe(
+      'email-report ntfy-notify pushover-notify slack-notify telegram-notify',
+    );
     expect(await namesOf({ search: 'POSTGRES', category: 'data' })).toBe('db-query-report pg-backup');
 
     const first = await fleet.api<Page<JobTemplate>>('/job-templates?limit=10');
-    const second = await fleet.api<Page<JobTemplate>>('/job-templates', { query: { cursor: String(first.nextCursor) } });
+    const second = await fleet.api<Page<JobTemplate>>('/job-templates', {
+      query: { cursor: String(first.nextCursor) },
+    });
     expect([...first.items, ...second.items]).toEqual(await templates());
     expect([first.items.length, second.nextCursor]).toEqual([10, null]);
     expect(await adminOf(fleet).status('GET /job-templates?category=other')).toBe(400);
@@ -35,9 +44,17 @@ describe('the API', () => {
     const operator = await addPerson(fleet, 'operator', { shop: 'operator' });
     const jobs = (await templates()).map(({ definition }) => definition);
     await fleet.api('/apply', { method: 'POST', body: { jobs, project: 'shop' } });
-    const { status, body } = await operator.ask('POST /runs', { project: 'shop', job: 'heartbeat', params: { COMMAND: 'true' } });
+    const { status, body } = await operator.ask('POST /runs', {
+      project: 'shop',
+      job: 'heartbeat',
+      params: { COMMAND: 'true' },
+    });
     expect([status, body.error.message]).toEqual([403, expect.stringContaining('maintainer or above')]);
-    expect(jobs.filter(({ runBy }) => !runBy).map(({ name }) => name)).toEqual(['disk-monitor', 'port-check', 'ssl-cert-check']);
+    expect(jobs.filter(({ runBy }) => !runBy).map(({ name }) => name)).toEqual([
+      'disk-monitor',
+      'port-check',
+      'ssl-cert-check',
+    ]);
   });
 });
 
@@ -65,10 +82,14 @@ describe('the scripts', () => {
       for (const parameter of params) {
         const [, prefix] = /^(\w+)_(?:AUTH|TOKEN)$/.exec(parameter.name) ?? [];
         if (script.includes(`authorization("${prefix}")`)) continue;
-        const read = new RegExp(`(?:text|secret|number|choice|flag|items)\\(["']${parameter.name}["'](?:, ["']?([^"',)]*))?`).exec(script);
+        const read = new RegExp(
+          `(?:text|secret|number|choice|flag|items)\\(["']${parameter.name}["'](?:, ["']?([^"',)]*))?`,
+        ).exec(script);
         expect(read, `${name} ${parameter.name}`).not.toBeNull();
         if (parameter.default !== undefined)
-          expect(read?.[1]?.toLowerCase(), `${name} ${parameter.name}`).toBe(String(parameter.default).toLowerCase());
+          expect(read?.[1]?.toLowerCase(), `${name} ${parameter.name}`).toBe(
+            String(parameter.default).toLowerCase(),
+          );
       }
     }
   });
@@ -77,7 +98,10 @@ describe('the scripts', () => {
     const { address } = await startSite(() => 'ok');
     const served = join(mkdtempSync(join(fleet.dir, 'script-')), 'check.py');
     writeFileSync(served, (await templates({ search: 'port-check' }))[0]?.definition.script ?? '');
-    expect(await python([served], { ADDRESSES: address })).toMatchObject({ code: 0, stdout: expect.stringContaining('accepted a connection') });
+    expect(await python([served], { ADDRESSES: address })).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('accepted a connection'),
+    });
     expect(await python([inRepository('hub/templates/python/port-check.py')])).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/^\S+ ERROR +ADDRESSES is required\.\n$/),
@@ -97,25 +121,41 @@ describe('the scripts', () => {
       'AWS4-HMAC-SHA256 Credential=AKIAIOSFODNN7EXAMPLE/20130524/us-east-1/s3/aws4_request, ' +
       `SignedHeaders=${Object.keys(headers).join(';')}, ` +
       'Signature=98ad721746da40c64f1a55b78f14c238d841ea1380cd77a1b5971af0ece108bd';
-    const url = 'object_url("https://{bucket}.s3.amazonaws.com", "us-east-1", "examplebucket", "test$file.text")';
+    const url =
+      'object_url("https://{bucket}.s3.amazonaws.com", "us-east-1", "examplebucket", "test$file.text")';
     const signing = `sign_put(${url}, ${JSON.stringify(headers)}, "us-east-1", "AKIAIOSFODNN7EXAMPLE", "${key}")`;
-    expect(await evaluate('s3-upload', `[${url}, ${signing}]`)).toEqual([`https://${headers.host}/test%24file.text`, authorization]);
+    expect(await evaluate('s3-upload', `[${url}, ${signing}]`)).toEqual([
+      `https://${headers.host}/test%24file.text`,
+      authorization,
+    ]);
     const body = Buffer.from('Welcome to Amazon S3.');
-    expect(isSigned({ method: 'PUT', url: '/test$file.text', headers: { ...headers, authorization }, body }, key)).toBe(true);
+    expect(
+      isSigned({ method: 'PUT', url: '/test$file.text', headers: { ...headers, authorization }, body }, key),
+    ).toBe(true);
   });
 
   // Only the rule is asked: no job is ever aimed at these folders.
   test.runIf(process.platform === 'linux')('file-cleanup knows which folders are dangerous', async () => {
-    const dangerous = '/ /etc /etc/nginx /usr/local /var /var/lib /var/lib/docker/volumes /home /home/x /root /srv /srv/x/.ssh /srv/x/.drover/hub'.split(' ');
-    const usual = '/tmp/uploads /var/log /var/backups /srv/shop/cache /home/x/Downloads /var/lib/shop/exports /etcetera'.split(' ');
+    const dangerous =
+      '/ /etc /etc/nginx /usr/local /var /var/lib /var/lib/docker/volumes /home /home/x /root /srv /srv/x/.ssh /srv/x/.drover/hub'.split(
+        ' ',
+      );
+    const usual =
+      '/tmp/uploads /var/log /var/backups /srv/shop/cache /home/x/Downloads /var/lib/shop/exports /etcetera'.split(
+        ' ',
+      );
     const paths = JSON.stringify([...dangerous, ...usual]);
-    expect(await evaluate('file-cleanup', `[path for path in ${paths} if is_dangerous(Path(path))]`)).toEqual(dangerous);
+    expect(await evaluate('file-cleanup', `[path for path in ${paths} if is_dangerous(Path(path))]`)).toEqual(
+      dangerous,
+    );
   });
 });
 
 describe('drover templates', () => {
   test('lists them, and shows one as a file for apply', async () => {
-    expect((await fleet.cli(['templates', '--search', 'inodes'])).stdout).toMatch(/^TEMPLATE .*\ndisk-monitor +monitoring +Fail if .*\n$/);
+    expect((await fleet.cli(['templates', '--search', 'inodes'])).stdout).toMatch(
+      /^TEMPLATE .*\ndisk-monitor +monitoring +Fail if .*\n$/,
+    );
     expect(JSON.parse((await fleet.cli(['templates', '--json'])).stdout)).toHaveLength(19);
     const { stdout } = await fleet.cli(['templates', 'show', 'pg-backup']);
     expect(stdout).toMatch(/^# Its servers need: python3, pg_dump\n/);
@@ -126,7 +166,17 @@ describe('drover templates', () => {
 
   test('saves a job that runs as it says, and never overwrites one', async () => {
     const { url, json } = await startSite(() => ({ ok: true }));
-    const args = ['telegram-notify', '--name', 'tell', '--on', 'local', '-p', 'CHAT_ID=-100', '-p', `BASE_URL=${url}`];
+    const args = [
+      'telegram-notify',
+      '--name',
+      'tell',
+      '--on',
+      'local',
+      '-p',
+      'CHAT_ID=-100',
+      '-p',
+      `BASE_URL=${url}`,
+    ];
     expect((await use(...args, '--dry-run')).stdout).toBe('Would save the job tell. Nothing was saved.\n');
     const { stdout } = await use(...args);
     expect(stdout).toContain('  drover secrets set TELEGRAM_BOT_TOKEN\n');
@@ -140,9 +190,20 @@ describe('drover templates', () => {
   });
 
   test('saves a schedule', async () => {
-    const { stdout } = await use('disk-monitor', '-p', `PATHS=${fleet.dir}`, '--cron', '0 3 29 2 *', '--tz', 'Europe/Berlin', '--json');
+    const { stdout } = await use(
+      'disk-monitor',
+      '-p',
+      `PATHS=${fleet.dir}`,
+      '--cron',
+      '0 3 29 2 *',
+      '--tz',
+      'Europe/Berlin',
+      '--json',
+    );
     expect(JSON.parse(stdout).jobs).toMatchObject([{ name: 'disk-monitor', change: 'created' }]);
-    expect((await fleet.api<Job>('/jobs/disk-monitor')).definition.schedules).toEqual([{ cron: '0 3 29 2 *', timezone: 'Europe/Berlin' }]);
+    expect((await fleet.api<Job>('/jobs/disk-monitor')).definition.schedules).toEqual([
+      { cron: '0 3 29 2 *', timezone: 'Europe/Berlin' },
+    ]);
   });
 
   test.concurrent.each([

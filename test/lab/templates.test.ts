@@ -3,7 +3,13 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { sharedFleet } from '../support/fixtures.ts';
-import { type Database, DB_PASSWORD, startMariaDb, startPostgres, withInput } from '../support/template-databases.ts';
+import {
+  type Database,
+  DB_PASSWORD,
+  startMariaDb,
+  startPostgres,
+  withInput,
+} from '../support/template-databases.ts';
 import { COMPLETED, type Outcome, runTemplate, type Values } from '../support/template-jobs.ts';
 import { certificate } from '../support/template-servers.ts';
 import { until } from '../support/until.ts';
@@ -32,7 +38,19 @@ function commandLines(): string {
 describe('with PostgreSQL', () => {
   let db: Database;
   const run = (template: string, params: Values = {}, changes = {}) =>
-    runTemplate(fleet, template, { PGHOST: '127.0.0.1', PGPORT: db.port, PGDATABASE: 'shop', PGUSER: 'shop', PGPASSWORD: DB_PASSWORD, ...params }, changes);
+    runTemplate(
+      fleet,
+      template,
+      {
+        PGHOST: '127.0.0.1',
+        PGPORT: db.port,
+        PGDATABASE: 'shop',
+        PGUSER: 'shop',
+        PGPASSWORD: DB_PASSWORD,
+        ...params,
+      },
+      changes,
+    );
   const ROWS = 'SELECT count(*), md5(string_agg(note, id::text ORDER BY id)) FROM orders';
   const ODD = 'Odd"; DROP TABLE orders; --';
 
@@ -52,7 +70,11 @@ describe('with PostgreSQL', () => {
     const overSocket = { FORMAT: 'plain', PGHOST: db.dir, PGPASSWORD: '' };
     const plain = await onlyArtifact(await run('pg-backup', overSocket), /\.sql\.gz$/);
     await db.sql('CREATE DATABASE a; CREATE DATABASE b;');
-    await withInput(fleet, ['pg_restore', '-h', db.dir, '-p', String(db.port), '-U', 'postgres', '-d', 'a'], custom);
+    await withInput(
+      fleet,
+      ['pg_restore', '-h', db.dir, '-p', String(db.port), '-U', 'postgres', '-d', 'a'],
+      custom,
+    );
     await db.sql(gunzipSync(plain), 'b');
     const original = await db.sql(ROWS, 'shop');
     expect(original).toMatch(/^20000\|/);
@@ -70,7 +92,8 @@ describe('with PostgreSQL', () => {
     ['it is cancelled', 'cancelled'],
   ])('pg-backup has no password on a command line, and leaves no artifact when %s', async (_, status) => {
     const holder = db.sql('BEGIN; LOCK orders; SELECT pg_sleep(600);', 'shop').catch(() => {});
-    const end = (where: string) => db.sql(`SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE ${where}`);
+    const end = (where: string) =>
+      db.sql(`SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE ${where}`);
     await until(() => db.sql("SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'"));
     const backup = run('pg-backup', {}, { name: 'stuck' });
     await until(() => db.sql("SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock'"));
@@ -88,7 +111,8 @@ describe('with PostgreSQL', () => {
   });
 
   test('db-vacuum vacuums what it is told to, and a name stays a name', async () => {
-    const counts = () => db.sql('SELECT vacuum_count, analyze_count FROM pg_stat_user_tables ORDER BY relname', 'shop');
+    const counts = () =>
+      db.sql('SELECT vacuum_count, analyze_count FROM pg_stat_user_tables ORDER BY relname', 'shop');
     expect(await run('db-vacuum', { TABLES: 'orders' }, { rehearse: true })).toMatchObject(COMPLETED);
     expect(await run('db-vacuum', { TABLES: `public.${ODD}` })).toMatchObject(COMPLETED);
     expect(await counts()).toBe('1|1\n0|0');
@@ -97,7 +121,10 @@ describe('with PostgreSQL', () => {
   });
 
   test('db-vacuum fails for a table that is missing, or that PostgreSQL skips', async () => {
-    await expectFailure(await run('db-vacuum', { TABLES: 'gone' }, { rehearse: true }), /"gone" does not exist/);
+    await expectFailure(
+      await run('db-vacuum', { TABLES: 'gone' }, { rehearse: true }),
+      /"gone" does not exist/,
+    );
     await db.sql('CREATE TABLE not_ours (id int)');
     await expectFailure(await run('db-vacuum', { PGDATABASE: 'postgres' }), /^PostgreSQL skipped not_ours\./);
   });
@@ -124,7 +151,14 @@ describe('with PostgreSQL', () => {
 describe('with MariaDB', () => {
   let db: Database;
   const backUp = (params: Values = {}) =>
-    runTemplate(fleet, 'mysql-backup', { MYSQL_HOST: '127.0.0.1', MYSQL_PORT: db.port, MYSQL_DATABASE: 'shop', MYSQL_USER: 'shop', MYSQL_PASSWORD: DB_PASSWORD, ...params });
+    runTemplate(fleet, 'mysql-backup', {
+      MYSQL_HOST: '127.0.0.1',
+      MYSQL_PORT: db.port,
+      MYSQL_DATABASE: 'shop',
+      MYSQL_USER: 'shop',
+      MYSQL_PASSWORD: DB_PASSWORD,
+      ...params,
+    });
 
   beforeAll(async () => {
     db = await startMariaDb(fleet);
@@ -146,15 +180,23 @@ describe('with MariaDB', () => {
   });
 
   test('mysql-backup works over a socket, and verifies TLS', async () => {
-    expect(await backUp({ MYSQL_HOST: `${db.dir}/socket`, MYSQL_USER: '', MYSQL_PASSWORD: '' })).toMatchObject(COMPLETED);
+    expect(
+      await backUp({ MYSQL_HOST: `${db.dir}/socket`, MYSQL_USER: '', MYSQL_PASSWORD: '' }),
+    ).toMatchObject(COMPLETED);
     expect(await backUp({ TLS: 'verify', CA_FILE: db.caFile })).toMatchObject(COMPLETED);
-    await expectFailure(await backUp({ TLS: 'verify', CA_FILE: (await certificate(fleet.dir)).caFile }), /TLS\/SSL error/);
+    await expectFailure(
+      await backUp({ TLS: 'verify', CA_FILE: (await certificate(fleet.dir)).caFile }),
+      /TLS\/SSL error/,
+    );
   });
 
   test('mysql-backup leaves no artifact when it fails, even half way', async () => {
     await expectFailure(await backUp({ MYSQL_PASSWORD: 'another' }), /Access denied/);
     await expectFailure(await backUp({ MYSQL_DATABASE: '--all-databases' }), /database '--all-databases'/);
-    await db.sql('CREATE TABLE gone (id INT); CREATE VIEW zz AS SELECT id FROM gone; DROP TABLE gone;', 'shop');
+    await db.sql(
+      'CREATE TABLE gone (id INT); CREATE VIEW zz AS SELECT id FROM gone; DROP TABLE gone;',
+      'shop',
+    );
     await expectFailure(await backUp(), /references invalid table/);
   });
 });
@@ -162,7 +204,10 @@ describe('with MariaDB', () => {
 test('file-cleanup enters no other mount, not even one of the same file system', async () => {
   const FOLDER = mkdtempSync(join(fleet.dir, 'files-'));
   const outside = mkdtempSync(join(fleet.dir, 'outside-'));
-  for (const [name, ...source] of [['disk', '-t', 'tmpfs', 'scratch'], ['bound', '--bind', outside]]) {
+  for (const [name, ...source] of [
+    ['disk', '-t', 'tmpfs', 'scratch'],
+    ['bound', '--bind', outside],
+  ]) {
     const place = join(FOLDER, String(name));
     mkdirSync(place);
     await system('mount', ...source, place);

@@ -44,12 +44,21 @@ export async function startPostgres(fleet: Fleet): Promise<Database> {
       cwd: dir,
       prefix: ['setpriv', '--reuid=postgres', '--regid=postgres', '--clear-groups'],
     });
-  await succeeded(start('initdb', '--no-sync', '-E', 'UTF8', '--auth-local=trust', '--auth-host=scram-sha-256').finished);
-  const settings = ['fsync=off', 'listen_addresses=127.0.0.1', 'ssl=on', `ssl_key_file=${dir}/key.pem`, `ssl_cert_file=${dir}/cert.pem`];
+  await succeeded(
+    start('initdb', '--no-sync', '-E', 'UTF8', '--auth-local=trust', '--auth-host=scram-sha-256').finished,
+  );
+  const settings = [
+    'fsync=off',
+    'listen_addresses=127.0.0.1',
+    'ssl=on',
+    `ssl_key_file=${dir}/key.pem`,
+    `ssl_cert_file=${dir}/cert.pem`,
+  ];
   const server = start('postgres', '-k', dir, '-p', String(port), ...settings.map((each) => `--${each}`));
   await server.printed(/ready to accept connections/);
   const psql = ['psql', '-XAtq', '-v', 'ON_ERROR_STOP=1', '-h', dir, '-p', String(port), '-U', 'postgres'];
-  const sql: Database['sql'] = (statements, database = 'postgres') => withInput(fleet, [...psql, database], statements);
+  const sql: Database['sql'] = (statements, database = 'postgres') =>
+    withInput(fleet, [...psql, database], statements);
   await sql(`CREATE ROLE shop LOGIN PASSWORD '${DB_PASSWORD}'; CREATE DATABASE shop OWNER shop;`);
   return { dir, port, caFile, server, sql };
 }
@@ -58,11 +67,31 @@ export async function startMariaDb(fleet: Fleet): Promise<Database> {
   const { dir, port, caFile } = await prepare(fleet, 'mariadb');
   const data = ['--no-defaults', `--datadir=${dir}/data`, '--user=root', '--innodb-log-file-size=8M'];
   await system('mariadb-install-db', ...data, '--skip-test-db', '--skip-name-resolve');
-  const listen = ['--bind-address=127.0.0.1', `--port=${port}`, `--socket=${dir}/socket`, '--skip-name-resolve'];
-  const server = fleet.spawn(['/usr/sbin/mariadbd', ...data, ...listen, `--ssl-key=${dir}/key.pem`, `--ssl-cert=${dir}/cert.pem`]);
-  const client = ['mariadb', '--no-defaults', `--socket=${dir}/socket`, '--default-character-set=utf8mb4', '-N'];
-  const sql: Database['sql'] = (statements, database = 'mysql') => withInput(fleet, [...client, database], statements);
+  const listen = [
+    '--bind-address=127.0.0.1',
+    `--port=${port}`,
+    `--socket=${dir}/socket`,
+    '--skip-name-resolve',
+  ];
+  const server = fleet.spawn([
+    '/usr/sbin/mariadbd',
+    ...data,
+    ...listen,
+    `--ssl-key=${dir}/key.pem`,
+    `--ssl-cert=${dir}/cert.pem`,
+  ]);
+  const client = [
+    'mariadb',
+    '--no-defaults',
+    `--socket=${dir}/socket`,
+    '--default-character-set=utf8mb4',
+    '-N',
+  ];
+  const sql: Database['sql'] = (statements, database = 'mysql') =>
+    withInput(fleet, [...client, database], statements);
   await until(() => sql('SELECT 1'));
-  await sql(`CREATE DATABASE shop CHARACTER SET utf8mb4; GRANT ALL ON shop.* TO shop@'%' IDENTIFIED BY '${DB_PASSWORD}';`);
+  await sql(
+    `CREATE DATABASE shop CHARACTER SET utf8mb4; GRANT ALL ON shop.* TO shop@'%' IDENTIFIED BY '${DB_PASSWORD}';`,
+  );
   return { dir, port, caFile, server, sql };
 }

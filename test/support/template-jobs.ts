@@ -1,5 +1,5 @@
-import type { WrittenJob } from '../../shared/api/job-definition.ts';
 import type { Page } from '../../shared/api/fields.ts';
+import type { WrittenJob } from '../../shared/api/job-definition.ts';
 import type { Run } from '../../shared/api/runs.ts';
 import type { JobTemplate } from '../../shared/api/templates.ts';
 import { parseStructured } from '../../shared/output/structured.ts';
@@ -28,7 +28,9 @@ export async function runTemplate(
   { rehearse, ...changes }: Partial<WrittenJob> & { rehearse?: boolean } = {},
 ): Promise<Outcome> {
   const { definition } = await fleet.api<JobTemplate>(`/job-templates/${template}`);
-  const outside = definition.params?.find((each) => /^https?:/.test(String(each.default)) && !params[each.name]);
+  const outside = definition.params?.find(
+    (each) => /^https?:/.test(String(each.default)) && !params[each.name],
+  );
   if (outside) throw new Error(`A test must not reach ${outside.default}. Give ${outside.name}.`);
   const job = { ...definition, name: `${template}-${++jobsSaved}`, ...changes };
   await fleet.apply(job);

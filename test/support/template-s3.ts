@@ -32,10 +32,14 @@ export async function startS3(secretKey: string): Promise<Site & { objects: Map<
     if (!isSigned(request, secretKey)) {
       return response
         .writeHead(403)
-        .end('<Error><Code>SignatureDoesNotMatch</Code><Message>The signature does not match.</Message></Error>');
+        .end(
+          '<Error><Code>SignatureDoesNotMatch</Code><Message>The signature does not match.</Message></Error>',
+        );
     }
     objects.set(decodeURIComponent(request.url), request.body);
-    return response.writeHead(200, { etag: `"${createHash('md5').update(request.body).digest('hex')}"` }).end();
+    return response
+      .writeHead(200, { etag: `"${createHash('md5').update(request.body).digest('hex')}"` })
+      .end();
   });
   return { ...site, objects };
 }

@@ -82,7 +82,9 @@ export async function startDns(zone: Record<string, string[]>): Promise<string> 
       Buffer.concat([name, Buffer.from([0, kind, 0, 1, 0, 0, 0, 60, 0, data.length]), data]);
     const addresses = (known ?? [])
       .filter((address) => isIPv4(address) === (type === 1))
-      .map((address) => (type === 1 ? Buffer.from(address.split('.').map(Number)) : Buffer.from(address, 'hex')));
+      .map((address) =>
+        type === 1 ? Buffer.from(address.split('.').map(Number)) : Buffer.from(address, 'hex'),
+      );
     const records = known
       ? [record(Buffer.from([0xc0, 12]), 5, alias), ...addresses.map((data) => record(alias, type, data))]
       : [];
@@ -119,14 +121,18 @@ export interface Mail {
 }
 
 /** It takes one password, and refuses every recipient at nowhere.test. */
-export async function startSmtp(password: string, options: SMTPServerOptions): Promise<{ port: number; mails: Mail[] }> {
+export async function startSmtp(
+  password: string,
+  options: SMTPServerOptions,
+): Promise<{ port: number; mails: Mail[] }> {
   const { simpleParser } = createRequire(import.meta.url)('mailparser');
   const mails: Mail[] = [];
   const smtp = new SMTPServer({
     disableReverseLookup: true,
     onAuth: (given, _session, done) =>
       given.password === password ? done(null, { user: given.username }) : done(new Error('Wrong password')),
-    onRcptTo: ({ address }, _session, done) => done(address.endsWith('@nowhere.test') ? new Error('Unknown') : null),
+    onRcptTo: ({ address }, _session, done) =>
+      done(address.endsWith('@nowhere.test') ? new Error('Unknown') : null),
     async onData(stream, { envelope, secure }, done) {
       const recipients = envelope.rcptTo.map(({ address }) => address);
       mails.push({ ...(await simpleParser(stream)), recipients, isSecure: secure });

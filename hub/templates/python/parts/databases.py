@@ -38,7 +38,8 @@ def output_of(
 ) -> Iterator[IO[bytes]]:
     """The program's stdout. Leaving the block raises a Problem unless the program succeeded."""
     with tempfile.TemporaryFile() as errors:
-        with subprocess.Popen(command, env=env, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors) as child:
+        child = subprocess.Popen(command, env=env, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors)
+        with child:
             try:
                 with deadline(seconds, command[0]):
                     yield child.stdout

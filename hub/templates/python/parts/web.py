@@ -37,7 +37,10 @@ def authorization(prefix: str) -> dict[str, str]:
 
 
 def next_address(url: str, link: str) -> str:
-    target = urljoin(url, link)
+    try:
+        target = urljoin(url, link)
+    except ValueError:
+        raise Problem(f"{origin(url)} pointed to something that is not an address.") from None
     if origin(url).startswith("https:") and not origin(target).startswith("https:"):
         raise Problem(f"{origin(url)} pointed to an address without TLS, which was not followed.")
     return target
@@ -69,7 +72,8 @@ def opened(
                 site = origin(url)
                 if site.startswith("https:"):
                     opener.add_handler(urllib.request.HTTPSHandler(context=ssl.create_default_context()))
-                path = quote(urlsplit(url)._replace(scheme="", netloc="").geturl(), safe=string.punctuation)
+                parts = urlsplit(url)
+                path = quote((parts.path or "/") + (parts.query and f"?{parts.query}"), safe=string.punctuation)
                 with opener.open(urllib.request.Request(site + path, body, headers, method=method)) as response:
                     link = response.headers.get("Location")
                     if not (follow and method == "GET" and link and 300 < response.status < 400):
