@@ -1,4 +1,5 @@
 import type { ChannelType } from '../../shared/api/alerts.ts';
+import { renderStructuredLines } from '../../shared/output/structured.ts';
 import { KB } from '../../shared/units.ts';
 import type { AlertRow, ChannelRow } from '../db/alert-tables.ts';
 import { newId } from '../db/ids.ts';
@@ -75,9 +76,7 @@ export class Composer {
     });
     const shown: Shown[] = [];
     for await (const part of view.readTo(bytes)) shown.push(...part);
-    return [...shown, ...view.rest()]
-      .map(({ content }) => content)
-      .join('')
-      .trimEnd();
+    const text = [...shown, ...view.rest()].map(({ content }) => content).join('');
+    return renderStructuredLines(text).trimEnd();
   }
 }

@@ -1,5 +1,6 @@
 import type { SettingsOf } from '../../../shared/api/alerts.ts';
 import { describeConnectionError, errorMessage } from '../../../shared/errors.ts';
+import { LIMITS } from '../../../shared/limits.ts';
 import { printable } from '../../../shared/output/clean.ts';
 import { formatDuration, SECOND } from '../../../shared/units.ts';
 import type { ChannelRow } from '../../db/alert-tables.ts';
@@ -55,8 +56,11 @@ export async function send(
 }
 
 function causeOf(error: unknown): string {
-  return /wrong version number/.test(errorMessage(error))
-    ? 'it does not speak TLS on that port'
+  // nodemailer puts its own code in the place of Node's.
+  const message = errorMessage(error);
+  if (/wrong version number/.test(message)) return 'it does not speak TLS on that port';
+  return /certificate/i.test(message)
+    ? `its certificate is not trusted (${message}). For a private authority, set --receiver-ca`
     : describeConnectionError(error);
 }
 
@@ -73,6 +77,7 @@ function withoutSecrets(text: string, settings: Settings): string {
     .flatMap((secret) => secret.split(/[/?&=:@]/))
     .filter(({ length }) => length >= MIN_SECRET_PART);
   return [...secrets, ...parts]
+    .filter(({ length }) => length >= LIMITS.minSecretBytes)
     .sort((a, b) => b.length - a.length)
     .reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
 }
