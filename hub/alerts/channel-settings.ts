@@ -19,6 +19,7 @@ import { securityOf } from './send/smtp.ts';
 
 export type Settings = Record<string, unknown>;
 
+const KNOWN = Object.values(CHANNEL_SETTINGS).flatMap(({ shape }) => Object.keys(shape));
 /** The settings that say which machine is called. Each type has one. */
 export const ADDRESSES = ['host', 'url', 'baseUrl'];
 /** With any of these changed, someone else may be listening. */
@@ -54,7 +55,9 @@ export function mergeSettings(before: Settings, change: Settings): Settings {
   const kept = SENT_AS_THEY_ARE.filter((name) => name in before && !(name in change));
   if (moved && kept.length > 0)
     throw invalid(`Since ${moved} changes, give the ${kept.join(' and ')} again: --ask ${kept.join(',')}`);
-  return Object.fromEntries(Object.entries({ ...before, ...change }).filter(([, value]) => value !== null));
+  // A misspelt name stays, to be refused.
+  const isRemoved = (name: string): boolean => change[name] === null && KNOWN.includes(name);
+  return Object.fromEntries(Object.entries({ ...before, ...change }).filter(([name]) => !isRemoved(name)));
 }
 
 export function checkSettings(type: ChannelType, given: Settings, mayBePrivate: boolean): Settings {

@@ -1,7 +1,7 @@
 import type { Alert, AlertEvent } from '../../shared/api/alerts.ts';
 import { DEFAULT_PROJECT } from '../../shared/rights.ts';
 
-/** How many servers or jobs a message names. It counts the rest. */
+/** How many servers or schedules a message names. */
 export const MAX_NAMED = 20;
 const MAX_TITLE_LENGTH = 150;
 

@@ -69,10 +69,12 @@ const ca = z
 
 export const CHANNEL_SETTINGS = {
   smtp: z.strictObject({
-    host: z.union([
-      z.ipv6(),
-      z.string().regex(/^[\w.-]{1,253}$/, 'Write a name or an address, with no port.'),
-    ]),
+    host: z
+      .string()
+      .refine(
+        (host) => /^[\w.-]{1,253}$/.test(host) || z.regexes.ipv6.test(host),
+        'Write a name or an address, with no port.',
+      ),
     port: z.int().min(1).max(65535).optional(),
     security: z.enum(['starttls', 'tls', 'none']).optional(),
     user: oneLine(254).min(1).optional(),

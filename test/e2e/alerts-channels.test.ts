@@ -158,6 +158,8 @@ describe.concurrent('a channel', () => {
       'a user and a password together',
     );
     expect(await refusalOf(smtpTo({ port: 25 }, { topic: 'x' }))).toContain('topic');
+    expect(await refusalOf(smtpTo({ port: 25 }, { hots: null }))).toContain('hots');
+    expect(await refusalOf(smtpTo({ port: 25 }, { host: '127.0.0.1:25' }))).toContain('with no port');
     expect((await alerts('add smtp')).stderr).toContain('needs --smtp-host and --from');
     expect((await alerts('add slack')).stderr).toContain('Give the url on stdin');
   });

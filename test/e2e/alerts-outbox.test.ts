@@ -166,10 +166,10 @@ describe.concurrent('the outbox', () => {
     await hub.start('2027-01-01T13:30Z');
     const [{ body }] = await receiver.having('alert.missed');
     expect(body.data).toMatchObject({
-      title: '30 schedules of the project default missed slots',
-      scheduleCount: 30,
+      title: 'Over 20 schedules of the project default missed slots',
+      hasMore: true,
     });
-    expect(body.data.text).toMatch(/3 slots, from 2027-01-01T11:00.*\nand 10 more$/s);
+    expect(body.data.text).toMatch(/^(h\d+, from 2027-01-01T11:00.*: 3 slots passed.*\n){20}There are more/);
 
     await fleet.apply({
       name: 'stuck',

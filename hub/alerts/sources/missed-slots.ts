@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { DAY, HOUR, plural, SECOND } from '../../../shared/units.ts';
+import { DAY, HOUR, MINUTE, plural, SECOND } from '../../../shared/units.ts';
 import type { AlertRow } from '../../db/alert-tables.ts';
 import { newId } from '../../db/ids.ts';
 import { prepared } from '../../db/prepared.ts';
@@ -7,12 +7,13 @@ import { isoTime } from '../../http/paging.ts';
 import type { SlotsMissed } from '../../runs/events.ts';
 import type { Turn } from '../../runs/turn.ts';
 import { type Audience, audiencesOf } from '../audience.ts';
-import { asTitle, jobLabel, MAX_NAMED, withRest } from '../message.ts';
+import { asTitle, type Content, jobLabel, MAX_NAMED, type News } from '../message.ts';
 import { enqueue } from '../outbox.ts';
 import type { Source } from './source.ts';
 
 /** A hub that returns finds the misses of all its schedules together, and they make one message. */
-const GATHER_MS = 3 * SECOND;
+const GATHER_MS = 2 * SECOND;
+const LONGEST_GATHER_MS = MINUTE;
 
 interface Miss extends Pick<SlotsMissed, 'scheduleId' | 'count' | 'caughtUp' | 'reason'> {
   job: string;
@@ -21,9 +22,12 @@ interface Miss extends Pick<SlotsMissed, 'scheduleId' | 'count' | 'caughtUp' | '
 }
 
 interface Digest {
-  scheduleCount: number;
   schedules: Miss[];
+  hasMore: boolean;
 }
+
+/** The audiences whose digest has been found full in a turn. Thousands of further misses then cost nothing. */
+const fullIn = new WeakMap<Turn, Set<string>>();
 
 const selectLull = prepared((db, { project, job }: { project: string; job: string }) =>
   db.selectFrom('alertLulls').selectAll().where('project', '=', project).where('job', '=', job),
@@ -32,7 +36,7 @@ const selectLull = prepared((db, { project, job }: { project: string; job: strin
 const selectGathering = prepared((db, of: Pick<AlertRow, 'project' | 'channel' | 'key'>) =>
   db
     .selectFrom('alerts')
-    .select(['id', 'content', 'nextAt', 'attempts', 'state'])
+    .select(['id', 'content', 'nextAt', 'createdAt', 'attempts', 'state'])
     .where('project', '=', of.project)
     .where('channel', '=', of.channel)
     .where('key', '=', of.key),
@@ -49,7 +53,12 @@ export const raiseSlotsMissed: Source<SlotsMissed> = async (turn, missed, channe
   if (runId !== undefined && !(await beginLull(turn, project, definition.name))) return false;
   const times = { firstAt: isoTime(missed.firstAt), lastAt: isoTime(missed.lastAt) };
   const miss = { job: definition.name, scheduleId, ...times, count, caughtUp, reason };
-  for (const audience of audiences) await gather(turn, missed, miss, audience);
+  const full = fullIn.get(turn) ?? new Set<string>();
+  fullIn.set(turn, full);
+  for (const audience of audiences) {
+    const name = `${project} ${JSON.stringify(audience)}`;
+    if (!full.has(name) && (await gather(turn, missed, miss, audience)).hasMore) full.add(name);
+  }
   return true;
 };
 
@@ -76,35 +85,43 @@ async function gather(
   { project, runId }: SlotsMissed,
   miss: Miss,
   audience: Audience,
-): Promise<void> {
+): Promise<Digest> {
   const { channel, toChannel, alsoTo } = audience;
   const key = `missed ${createHash('sha256').update(`${toChannel} ${alsoTo}`).digest('base64url')}`;
   const [latest] = await selectGathering(tx, { project, channel, key });
   if (latest?.state === 'waiting' && latest.attempts === 0 && latest.nextAt > now) {
-    const { scheduleCount, schedules }: Digest = JSON.parse(latest.content).details;
-    const digest = { scheduleCount: scheduleCount + 1, schedules: [...schedules, miss].slice(0, MAX_NAMED) };
-    const title = asTitle(`${digest.scheduleCount} schedules of the project ${project} missed slots`);
-    const content = JSON.stringify({ text: describe(digest), details: digest });
-    await updateAlert(tx, { id: latest.id, change: { title, content, job: null, runId: null } });
-    return;
+    const all: Miss[] = [...JSON.parse(latest.content).details.schedules, miss];
+    const digest = { schedules: all.slice(0, MAX_NAMED), hasMore: all.length > MAX_NAMED };
+    const count = `${digest.hasMore ? 'Over ' : ''}${digest.schedules.length}`;
+    const change = {
+      title: asTitle(`${count} schedules of the project ${project} missed slots`),
+      content: JSON.stringify(contentOf(digest)),
+      nextAt: Math.min(now + GATHER_MS, latest.createdAt + LONGEST_GATHER_MS),
+    };
+    await updateAlert(tx, { id: latest.id, change: { ...change, job: null, runId: null } });
+    return digest;
   }
   if (latest) await updateAlert(tx, { id: latest.id, change: { key: `missed ${newId()}` } });
-  const details = { scheduleCount: 1, schedules: [miss] };
+  const digest = { schedules: [miss], hasMore: false };
   const title = `${jobLabel(project, miss.job)} missed ${plural(miss.count, 'slot')}`;
-  const content = { text: describe(details), details };
-  await enqueue(
-    tx,
-    { project, key, event: 'missed', title, job: miss.job, runId, content },
-    audience,
-    now,
-    GATHER_MS,
-  );
+  const news: News = {
+    project,
+    key,
+    event: 'missed',
+    title,
+    job: miss.job,
+    runId,
+    content: contentOf(digest),
+  };
+  await enqueue(tx, news, audience, now, GATHER_MS);
+  return digest;
 }
 
-function describe({ scheduleCount, schedules }: Digest): string {
-  const lines = schedules.map(({ job, count, firstAt, lastAt, caughtUp, reason }) => {
-    const slots = count === 1 ? `the slot at ${firstAt}` : `${count} slots, from ${firstAt} to ${lastAt}`;
-    return `${job}: ${slots}${caughtUp > 0 ? ` (${caughtUp} run late)` : ''}. ${reason}`;
-  });
-  return withRest(lines, scheduleCount).join('\n');
+function contentOf(digest: Digest): Content {
+  const lines = digest.schedules.map(
+    ({ job, count, firstAt, lastAt, reason }) =>
+      `${job}, ${count === 1 ? `at ${firstAt}` : `from ${firstAt} to ${lastAt}`}: ${reason}`,
+  );
+  if (digest.hasMore) lines.push('There are more. See: drover schedules');
+  return { text: lines.join('\n'), details: digest };
 }

@@ -25,7 +25,7 @@ const selectRaised = prepared((db, { runId }: { runId: string }) =>
 export const raiseNotice: Source<Notice> = async ({ tx, now }, notice, channelsOf) => {
   const { id, runId, serverName } = notice.task;
   const run = await runOfJob(tx, runId);
-  if (!run?.job || run.isRehearsal) return false;
+  if (!run?.job) return false;
   const { project, job } = run;
   const channels = await channelsOf(project);
   if (channels.length === 0) return false;
@@ -36,7 +36,7 @@ export const raiseNotice: Source<Notice> = async ({ tx, now }, notice, channelsO
   const clean = (text: string): string =>
     shorten(cleanLines({ stream: 'stdout', data: Buffer.from(text) }), MAX_LENGTH);
   const message = clean(notice.message);
-  const title = `${jobLabel(project, job)} on ${serverName}: ${clean(notice.title ?? '') || 'notice'}`;
+  const title = `${run.isRehearsal ? 'Rehearsal of ' : ''}${jobLabel(project, job)} on ${serverName}: ${clean(notice.title ?? '') || 'notice'}`;
   const last =
     room === 1 ? `\n\nThis run has sent ${MAX_PER_RUN} notices. No more of them are passed on.` : '';
   const content = { text: message + last, details: { run: { id: runId }, server: serverName, message } };

@@ -39,7 +39,9 @@ export function hasFailed({ status }: Pick<TaskRow, 'status'>): boolean {
 export async function endingsOf(tx: Db, run: Pick<RunRow, 'id' | 'kind' | 'status'>): Promise<Ending[]> {
   if (run.kind !== 'workflow') {
     const tasks = await selectTasks(tx, { runId: run.id });
-    return tasks.sort((a, b) => Number(hasFailed(b)) - Number(hasFailed(a)));
+    return tasks.sort(
+      (a, b) => Number(hasFailed(b)) - Number(hasFailed(a)) || Number(!a.reason) - Number(!b.reason),
+    );
   }
   const steps = await selectSteps(tx, { runId: run.id });
   const failed = hasFailed(run) ? steps.filter(hasFailed) : [];
