@@ -3,6 +3,8 @@ import type { RunQuery } from '../../shared/api/runs.ts';
 import type { Db, Tables } from '../db/schema.ts';
 import { type Caller, inProjects } from '../identity/caller.ts';
 
+const RUNS_AT_AN_END = 2000;
+
 export type RunFilter = Omit<RunQuery, 'cursor' | 'limit'>;
 
 /** Bounds on the runs' ids. Only `before` is exclusive. */
@@ -89,19 +91,26 @@ function runsOnServer(db: Db, server: string): Runs {
   return joined as unknown as Runs;
 }
 
-/** Undefined if no run lies in it. Ids sort by time, but are looked up, since the clock may have been set back. */
+/**
+ * Undefined if no run lies in it. Ids sort by time, but only roughly if the clock has been set back.
+ * So each bound is the outermost id among the many runs at that end of the period.
+ */
 async function idsOfPeriod(db: Db, { since, until }: RunFilter): Promise<IdRange | undefined> {
-  if (since === undefined && until === undefined) return {};
-  // Without the empty text, SQLite would look for the least or the greatest along the index of ids.
-  const id = sql<string>`id || ''`;
-  const { from, upTo } = await db
+  const inPeriod = db
     .selectFrom('runs')
-    .$if(since !== undefined, (query) =>
-      query.select(({ fn }) => fn.min(id).as('from')).where('createdAt', '>=', since ?? 0),
-    )
-    .$if(until !== undefined, (query) =>
-      query.select(({ fn }) => fn.max(id).as('upTo')).where('createdAt', '<', until ?? 0),
-    )
-    .executeTakeFirstOrThrow();
+    .select('id')
+    .where('createdAt', '>=', since ?? 0)
+    .where('createdAt', '<', until ?? Number.MAX_SAFE_INTEGER);
+  const outermost = async (end: 'asc' | 'desc'): Promise<string | undefined> => {
+    const nearEnd = inPeriod.orderBy('createdAt', end).limit(RUNS_AT_AN_END).as('nearEnd');
+    const { id } = await db
+      .selectFrom(nearEnd)
+      .select(({ fn }) => (end === 'asc' ? fn.min('id') : fn.max('id')).as('id'))
+      .executeTakeFirstOrThrow();
+    return id ?? undefined;
+  };
+  if (since === undefined && until === undefined) return {};
+  const from = since === undefined ? undefined : await outermost('asc');
+  const upTo = until === undefined ? undefined : await outermost('desc');
   return from || upTo ? { from, upTo } : undefined;
 }

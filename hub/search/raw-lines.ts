@@ -4,6 +4,8 @@ import { KB } from '../../shared/units.ts';
 
 /** The pieces of an overlong line share this much, which is more than the longest text to search for. */
 const OVERLAP_BYTES = 16 * KB;
+/** V8 maps fresh memory for each large string, which takes several times as long as the search of it. */
+const STEP_BYTES = 64 * KB;
 
 export interface RawLines {
   stream: Stream;
@@ -29,25 +31,9 @@ export class RawLineSplitter {
   private readonly unfinished = new Map<Stream, Unfinished>();
 
   write(stream: Stream, offset: number, data: Buffer): RawLines[] {
-    const raw = data.toString('latin1');
-    if (stream === 'gap') {
-      const skipped = raw.startsWith('\n') ? 1 : 0;
-      return [...this.flush(), { stream, offset: offset + skipped, raw: raw.slice(skipped) }];
-    }
-    const held = this.heldOf(stream);
     const lines: RawLines[] = [];
-    const end = raw.lastIndexOf('\n') + 1;
-    const start = end > 0 && held.bytes > 0 ? raw.indexOf('\n') + 1 : 0;
-    if (start > 0) {
-      lines.push(joined(held, raw.slice(0, start)));
-      keepLast(held, 0);
-    }
-    if (end > start) lines.push({ stream, offset: offset + start, raw: raw.slice(start, end) });
-    if (end < raw.length) {
-      held.parts.push({ stream, offset: offset + end, raw: raw.slice(end) });
-      held.bytes += raw.length - end;
-    }
-    if (held.bytes > MAX_LINE_BYTES) lines.push(...shorten(held));
+    for (let at = 0; at < data.length; at += STEP_BYTES)
+      lines.push(...this.take(stream, offset + at, data.toString('latin1', at, at + STEP_BYTES)));
     return lines;
   }
 
@@ -69,6 +55,28 @@ export class RawLineSplitter {
   /** The order in which streams first appear is that of their last lines. */
   open(stream: Stream): void {
     this.heldOf(stream);
+  }
+
+  private take(stream: Stream, offset: number, raw: string): RawLines[] {
+    if (stream === 'gap') {
+      const skipped = raw.startsWith('\n') ? 1 : 0;
+      return [...this.flush(), { stream, offset: offset + skipped, raw: raw.slice(skipped) }];
+    }
+    const held = this.heldOf(stream);
+    const lines: RawLines[] = [];
+    const end = raw.lastIndexOf('\n') + 1;
+    const start = end > 0 && held.bytes > 0 ? raw.indexOf('\n') + 1 : 0;
+    if (start > 0) {
+      lines.push(joined(held, raw.slice(0, start)));
+      keepLast(held, 0);
+    }
+    if (end > start) lines.push({ stream, offset: offset + start, raw: raw.slice(start, end) });
+    if (end < raw.length) {
+      held.parts.push({ stream, offset: offset + end, raw: raw.slice(end) });
+      held.bytes += raw.length - end;
+    }
+    if (held.bytes > MAX_LINE_BYTES) lines.push(...shorten(held));
+    return lines;
   }
 
   private heldOf(stream: Stream): Unfinished {

@@ -89,8 +89,7 @@ class ServerScan {
 
   private *hitsIn({ stream, offset, raw }: RawLines, task: Task, mark: Bookmark): Generator<Progress> {
     let counted = 0;
-    for (let match = this.needle.find(raw); match; match = this.needle.find(raw, match.end)) {
-      const { start, text, truncated } = match;
+    for (const { start, text, truncated } of this.needle.matchesIn(raw)) {
       this.lines += countNewlines(raw, counted, start);
       counted = start;
       const line = this.lines + 1;

@@ -8,11 +8,11 @@ import { type Caller, can } from '../identity/caller.ts';
 import { findRun } from '../runs/history.ts';
 import type { Blobs } from '../runs/output/blobs.ts';
 import type { StoredOutput } from '../runs/output/stored-output.ts';
-import { filterRuns } from '../runs/run-filter.ts';
+import { filterRuns, type IdRange } from '../runs/run-filter.ts';
 import { fromCursor, type Place, toCursor } from './cursor.ts';
 import { Needle } from './needle.ts';
 import { scanRun } from './scan-run.ts';
-import { inBatches, sift } from './sift.ts';
+import { type Sized, sifted } from './sift.ts';
 import { Turns } from './turns.ts';
 
 /** A page that has something to show is not held back for more. */
@@ -21,13 +21,11 @@ const WITHOUT_HITS_MS = 5 * SECOND;
 /** How many runs one query looks at, whatever the filters let through. */
 const WINDOW_RUNS = 1000;
 
-type Run = Pick<RunRow, 'id' | 'project' | 'chunkCount' | 'storedBytes'>;
-
 /** A short stretch of work has been done. `place` is where to go on, if the page may end here. */
 interface Step {
   place?: Place | undefined;
   hit?: SearchHit | undefined;
-  unreadable?: Run;
+  unreadable?: RunRow;
 }
 
 export interface SearchParts {
@@ -48,9 +46,9 @@ export class OutputSearch {
     return this.turns.take(caller.id, async (giveWay) => {
       const startedAt = performance.now();
       const hits: SearchHit[] = [];
-      const damaged: Run[] = [];
+      const damaged: RunRow[] = [];
       let nextCursor: string | null = null;
-      for await (const { place, hit, unreadable } of this.steps(caller, query)) {
+      for await (const { place, hit, unreadable } of this.steps(caller, query, giveWay)) {
         if (hit) hits.push(hit);
         if (unreadable) damaged.push(unreadable);
         const isFull = Math.max(hits.length, damaged.length) >= query.limit;
@@ -70,36 +68,42 @@ export class OutputSearch {
     });
   }
 
-  private async *steps(caller: Caller, query: SearchQuery): AsyncGenerator<Step> {
+  private async *steps(
+    caller: Caller,
+    query: SearchQuery,
+    giveWay: () => Promise<void>,
+  ): AsyncGenerator<Step> {
     const { db, blobs } = this.parts;
     const from = query.cursor ? fromCursor(query.cursor) : undefined;
     const needle = new Needle(query.text, query.ignoreCase);
     const select = await filterRuns(db, caller, query);
-    const runsIn = (range: Parameters<typeof select>[0]): Promise<Run[]> =>
-      select(range)
-        .select(['runs.id', 'project', 'chunkCount', 'storedBytes'])
-        .where('chunkCount', '>', 0)
-        .execute();
+    const runsIn = (range: IdRange): Promise<Sized[]> =>
+      select(range).select(['runs.id', 'chunkCount', 'storedBytes']).where('chunkCount', '>', 0).execute();
 
     if (from?.within) {
       const [run] = await runsIn({ from: from.runId, upTo: from.runId });
-      if (run) yield* this.stepsIn(run, needle, query, from);
+      if (run) yield* this.stepsIn(run.id, needle, query, from);
     }
     let before = from?.runId;
     do {
       const edge = await windowEdge(db, before);
-      for (const batch of inBatches(await runsIn({ from: edge, before }))) {
-        for (const run of await sift({ db, blobs, needle }, batch)) yield* this.stepsIn(run, needle, query);
-        yield { place: { runId: (batch.at(-1) as Run).id } };
+      const runs = await runsIn({ from: edge, before });
+      for await (const { lastId, suspects } of sifted({ db, blobs, needle }, runs, giveWay)) {
+        for (const id of suspects) yield* this.stepsIn(id, needle, query);
+        yield { place: { runId: lastId } };
       }
       yield {};
       before = edge;
     } while (before !== undefined);
   }
 
-  private async *stepsIn(run: Run, needle: Needle, query: SearchQuery, from?: Place): AsyncGenerator<Step> {
+  private async *stepsIn(
+    runId: string,
+    needle: Needle,
+    query: SearchQuery,
+    from?: Place,
+  ): AsyncGenerator<Step> {
     const { db, stored, log } = this.parts;
-    const runId = run.id;
     const which = { runId, server: query.server || undefined };
     let row: RunRow | undefined;
     try {
@@ -119,8 +123,9 @@ export class OutputSearch {
         };
       }
     } catch (error) {
+      const run = await findRun(db, runId);
       // A run that is being deleted loses its files before its rows.
-      if (errorCode(error) === 'ENOENT' || !(await findRun(db, runId))) return;
+      if (!run || errorCode(error) === 'ENOENT') return;
       log.error({ err: error, runId }, 'could not search the output of a run');
       yield { place: { runId }, unreadable: run };
     }
