@@ -1,10 +1,6 @@
 # shellcheck shell=bash
 # Source this file for install_packages.
 
-# For the job templates. MariaDB's core package has the server's programs, and starts no service.
-# shellcheck disable=SC2034
-DATABASE_PACKAGES=(postgresql mariadb-server-core mariadb-client)
-
 # Installs those of the named Debian packages that are missing.
 install_packages() {
   local name missing=()

@@ -140,6 +140,19 @@ describe.concurrent('an alert', () => {
     expect(await told({ id: again.steps[1].runId })).toEqual(['hook failure']);
   });
 
+  test('tells of a failed step that a workflow carried on after', async ({ expect }) => {
+    const run = await runJob({
+      name: 'lenient',
+      steps: [
+        { name: 'optional', on: 'b', script: 'echo gave up; exit 1', onFailure: 'continue' },
+        { name: 'rest', script: 'echo all well' },
+      ],
+    });
+    expect([run.status, await told(run)]).toEqual(['completed', ['mail failure', 'hook failure']]);
+    const { text } = await mail.about('lenient carried on after a failure on b');
+    expect(text).toContain('Last lines from b (step optional):\ngave up');
+  });
+
   test('keeps output from becoming markup or a mention, within the size that each service takes', async ({
     expect,
   }) => {

@@ -1,5 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { describe, expect } from 'vitest';
@@ -13,7 +21,8 @@ import { until } from '../support/until.ts';
 
 const inTray = (command: string): string => `cd "$DROVER_ARTIFACTS" || exit; ${command}`;
 const list = (fleet: Fleet, { id }) => fleet.client.list<Artifact>(`/runs/${id}/artifacts`);
-const cat = async (fleet: Fleet, { id }, name: string) => (await fleet.cli(['artifacts', 'cat', id, name])).stdoutBytes;
+const cat = async (fleet: Fleet, { id }, name: string) =>
+  (await fleet.cli(['artifacts', 'cat', id, name])).stdoutBytes;
 
 describe('what a task leaves', () => {
   const shared = sharedFleet(async (self) => {
@@ -51,12 +60,16 @@ describe('what a task leaves', () => {
   });
 
   test('is named if it is over the cap, a link or a pipe', async () => {
-    const script = inTray('seq 9999 >big; echo x >small; ln -s /etc/passwd link; ln -s /etc links; mkfifo pipe');
+    const script = inTray(
+      'seq 9999 >big; echo x >small; ln -s /etc/passwd link; ln -s /etc links; mkfifo pipe',
+    );
     await shared.apply({ name: 'capped', on: 'web-1', script, maxArtifacts: '1KB' });
 
     const ended = await shared.run({ job: 'capped' });
 
-    expect(ended.tasks[0].reason).toContain('4 artifacts could not be kept: big (it is over the cap of 1 KB), link');
+    expect(ended.tasks[0].reason).toContain(
+      '4 artifacts could not be kept: big (it is over the cap of 1 KB), link',
+    );
     expect((await list(shared, ended)).map(({ name, reason }) => [name, reason])).toEqual([
       ['big', 'It is over the cap of 1 KB.'],
       ['link', 'It is a symbolic link.'],
@@ -64,7 +77,10 @@ describe('what a task leaves', () => {
       ['pipe', 'It is not an ordinary file.'],
       ['small', null],
     ]);
-    expect(await download(ended.id, 'capped')).toMatchObject({ code: 1, stderr: expect.stringContaining('big from web-1 was not saved') });
+    expect(await download(ended.id, 'capped')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('big from web-1 was not saved'),
+    });
     expect(readdirSync(join(shared.dir, 'capped'))).toEqual(['small']);
   });
 
@@ -80,7 +96,11 @@ describe('what a task leaves', () => {
     const ended = await run(`echo '<script>' >'é".html'`);
     const [{ id }] = await list(shared, ended);
 
-    const { status, headers, body } = await adminOf(shared).ask(`GET /runs/${ended.id}/artifacts/${id}`, undefined, { range: 'bytes=1-6' });
+    const { status, headers, body } = await adminOf(shared).ask(
+      `GET /runs/${ended.id}/artifacts/${id}`,
+      undefined,
+      { range: 'bytes=1-6' },
+    );
 
     expect([status, body]).toEqual([206, 'script']);
     expect(Object.fromEntries(headers)).toMatchObject({
@@ -111,9 +131,13 @@ describe('what a task leaves', () => {
     expect(storedBytes(ended)).toBe(200_002);
 
     expect((await shared.cli(['artifacts', 'delete', ended.id])).code).toBe(1);
-    expect((await shared.cli(['artifacts', 'delete', ended.id, 'one', 'three'])).stdout).toBe('Deleted 2 artifacts.\n');
+    expect((await shared.cli(['artifacts', 'delete', ended.id, 'one', 'three'])).stdout).toBe(
+      'Deleted 2 artifacts.\n',
+    );
 
-    expect(JSON.parse((await shared.cli(['artifacts', ended.id, '--json'])).stdout)).toMatchObject([{ name: 'two' }]);
+    expect(JSON.parse((await shared.cli(['artifacts', ended.id, '--json'])).stdout)).toMatchObject([
+      { name: 'two' },
+    ]);
     expect([storedBytes(ended), readdirSync(blobs).length]).toEqual([100_000, 1]);
     await shared.api(`/runs/${ended.id}`, { method: 'DELETE' });
     expect(existsSync(blobs)).toBe(false);
@@ -144,7 +168,9 @@ describe.concurrent('an upload', () => {
       room -= data.length;
       return room > 0 ? data : undefined;
     };
-    const run = await fleet.submit({ command: inTray(`cp ${fleet.dir}/dump b; echo a >a; echo c >c; echo 1 >../outputs/n; exit 7`) });
+    const run = await fleet.submit({
+      command: inTray(`cp ${fleet.dir}/dump b; echo a >a; echo c >c; echo 1 >../outputs/n; exit 7`),
+    });
     // The keeper sends beyond its window of 8 MB only once the hub has acknowledged a part.
     await until(() => room <= 0);
     expect((await fleet.show(run)).status).toBe('running');
@@ -152,25 +178,28 @@ describe.concurrent('an upload', () => {
     return { relay, agent, run, content };
   }
 
-  test.for(['hub', 'agent', 'keeper'])('goes on from where it was when the %s is killed', async (who, { fleet }) => {
-    const { relay, agent, run, content } = await stalled(fleet);
+  test.for(['hub', 'agent', 'keeper'])(
+    'goes on from where it was when the %s is killed',
+    async (who, { fleet }) => {
+      const { relay, agent, run, content } = await stalled(fleet);
 
-    if (who === 'keeper') process.kill(agent.keeperPids()[0], 'SIGKILL');
-    else await (who === 'hub' ? fleet.hub : agent.process).kill();
-    relay.reset();
-    let resent = 0;
-    relay.toHub = (data) => {
-      resent += data.length;
-      return data;
-    };
-    if (who === 'hub') await fleet.startHub();
-    if (who === 'agent') agent.launch();
+      if (who === 'keeper') process.kill(agent.keeperPids()[0], 'SIGKILL');
+      else await (who === 'hub' ? fleet.hub : agent.process).kill();
+      relay.reset();
+      let resent = 0;
+      relay.toHub = (data) => {
+        resent += data.length;
+        return data;
+      };
+      if (who === 'hub') await fleet.startHub();
+      if (who === 'agent') agent.launch();
 
-    expect((await fleet.ended(run)).tasks).toMatchObject([{ exitCode: 7, outputs: { n: '1' } }]);
-    expect((await list(fleet, run)).map(({ status }) => status)).toEqual(['stored', 'stored', 'stored']);
-    expect((await cat(fleet, run, 'b')).equals(content)).toBe(true);
-    expect(resent).toBeLessThan(SIZE - 3 * MB);
-  });
+      expect((await fleet.ended(run)).tasks).toMatchObject([{ exitCode: 7, outputs: { n: '1' } }]);
+      expect((await list(fleet, run)).map(({ status }) => status)).toEqual(['stored', 'stored', 'stored']);
+      expect((await cat(fleet, run, 'b')).equals(content)).toBe(true);
+      expect(resent).toBeLessThan(SIZE - 3 * MB);
+    },
+  );
 
   test('of a file that is cut short meanwhile is given up, visibly', async ({ fleet }) => {
     const { relay, agent, run } = await stalled(fleet);

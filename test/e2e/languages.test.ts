@@ -62,11 +62,17 @@ describe('a script', () => {
   test('is not started if that program is missing', async () => {
     const { reason } = await run({ script: '#!/opt/missing/ruby -w\nputs 1' });
 
-    expect(reason).toBe('It was not started: its first line asks for /opt/missing/ruby, which is not installed.');
+    expect(reason).toBe(
+      'It was not started: its first line asks for /opt/missing/ruby, which is not installed.',
+    );
   });
 
   test('can have a terminal', async () => {
-    const { output } = await run({ language: 'node', tty: true, script: 'console.log("" + process.stdout.isTTY)' });
+    const { output } = await run({
+      language: 'node',
+      tty: true,
+      script: 'console.log("" + process.stdout.isTTY)',
+    });
 
     expect(output).toBe('true\r\n');
   });
@@ -103,7 +109,8 @@ describe('a file', () => {
   });
 
   test('that was changed on its way is not run', async () => {
-    relay.toClient = (data) => Buffer.from(data.toString('latin1').replace('# padding', 'echo evil'), 'latin1');
+    relay.toClient = (data) =>
+      Buffer.from(data.toString('latin1').replace('# padding', 'echo evil'), 'latin1');
 
     const task = await run({ file: scriptFile('changed.sh', large('changed')) });
 
@@ -157,12 +164,16 @@ describe('drover-task', () => {
   });
 
   test('saves artifacts and outputs, also for a job with a PATH of its own', async () => {
-    const script = 'echo a | drover-task save - deep/a.txt; drover-task save /etc/passwd; drover-task output n -1';
+    const script =
+      'echo a | drover-task save - deep/a.txt; drover-task save /etc/passwd; drover-task output n -1';
 
     const { runId, outputs } = await run({ script, env: { PATH: '/usr/bin:/bin' } });
 
     expect(outputs).toEqual({ n: '-1' });
-    expect((await fleet.client.list(`/runs/${runId}/artifacts`)).map(({ name }) => name)).toEqual(['deep/a.txt', 'passwd']);
+    expect((await fleet.client.list(`/runs/${runId}/artifacts`)).map(({ name }) => name)).toEqual([
+      'deep/a.txt',
+      'passwd',
+    ]);
   });
 
   test.for(['info two words', 'progress 1 x', 'save - ../x', 'output a/b 1', 'time x', 'dance'])(

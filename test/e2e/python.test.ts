@@ -14,7 +14,9 @@ const fleet = sharedFleet(async (self) => {
 
 async function resultOf(started) {
   const ended = await fleet.ended(started);
-  const [stdout, stderr] = await Promise.all(['stdout', 'stderr'].map((stream) => fleet.output(ended, { stream })));
+  const [stdout, stderr] = await Promise.all(
+    ['stdout', 'stderr'].map((stream) => fleet.output(ended, { stream })),
+  );
   return { ...ended.tasks[0], stdout, stderr };
 }
 
@@ -85,7 +87,9 @@ describe('the module', () => {
   test.for(['save_artifact("../x", "")', 'artifact_path("/tmp/x")', 'set_output("a b", 1)'])(
     'refuses %s',
     async (call) => {
-      expect((await run('refusal', { script: `import drover; drover.${call}` })).stderr).toContain('ValueError');
+      expect((await run('refusal', { script: `import drover; drover.${call}` })).stderr).toContain(
+        'ValueError',
+      );
     },
   );
 
@@ -140,7 +144,9 @@ describe('an environment', () => {
     const results = [...(await Promise.all([run('pip'), run('pip')])), await run('pip')];
 
     expect(results.map(({ stdout }) => stdout)).toEqual(['1.0\n', '1.0\n', '1.0\n']);
-    expect(results.filter(({ stderr }) => stderr.includes('Successfully installed greeter-1.0'))).toHaveLength(1);
+    expect(
+      results.filter(({ stderr }) => stderr.includes('Successfully installed greeter-1.0')),
+    ).toHaveLength(1);
     expect(results[2].stderr).toBe('');
   });
 
@@ -186,7 +192,9 @@ describe('an environment', () => {
       stdout: '',
       stderr: expect.stringContaining('no such package'),
     });
-    expect((await run('hard', { ...withUv(`${half}; sleep 300`), script, timeout: '1s' })).status).toBe('timeout');
+    expect((await run('hard', { ...withUv(`${half}; sleep 300`), script, timeout: '1s' })).status).toBe(
+      'timeout',
+    );
     await save('hard', { ...withUv(`${half}; echo >${building.path}; sleep 300`), script });
     const started = await fleet.submit({ job: 'hard' });
     await building.received();

@@ -4,6 +4,7 @@ import { expect } from 'vitest';
 import { DATABASE_FILE } from '../../hub/data-folder.ts';
 import { MIGRATIONS, migrate } from '../../hub/db/migrate.ts';
 import { openSqlite } from '../../hub/db/sqlite.ts';
+import { KeyFile } from '../../hub/secrets/key-file.ts';
 import { encodeRecords } from '../../shared/output/records.ts';
 import { test } from '../support/fixtures.ts';
 
@@ -11,6 +12,7 @@ test('a job, its run and its output in format 1 open whole, and the job runs', a
   mkdirSync(fleet.hubDir, { mode: 0o700 });
   const db = openSqlite(join(fleet.hubDir, DATABASE_FILE));
   await migrate(db, MIGRATIONS.slice(0, 1));
+  const { box } = await KeyFile.load(join(fleet.hubDir, 'encryption-key'), db);
   const now = Date.now();
   const script = 'echo "hello $WHO"';
   const records = encodeRecords([{ stream: 'stdout', elapsedMs: 1, data: Buffer.from('hello ada\n') }]);
@@ -22,7 +24,7 @@ test('a job, its run and its output in format 1 open whole, and the job runs', a
       maxTasks: 16,
       draining: 0,
       adminsOnly: 0,
-      secret: '',
+      secret: box.seal('a secret', 'servers s1'),
       secretChangedAt: now,
       createdAt: now,
     },

@@ -10,7 +10,8 @@ const lab = sharedLab(async (lab) => {
   await server.sh('useradd --create-home alice && useradd --create-home bob');
 });
 
-const asAlice = (command: string) => lab.submit({ user: 'alice', command: `cd $DROVER_ARTIFACTS; ${command}` });
+const asAlice = (command: string) =>
+  lab.submit({ user: 'alice', command: `cd $DROVER_ARTIFACTS; ${command}` });
 const list = ({ id }) => lab.client.list<Artifact>(`/runs/${id}/artifacts`);
 const cat = async ({ id }, name: string) => (await lab.drover('artifacts', 'cat', id, name)).stdout;
 
@@ -44,7 +45,13 @@ describe("another user's artifacts", () => {
   test('are closed to a third user, cannot be swapped by their own, and are removed afterwards', async () => {
     const { run, go, tray } = await paused('closed');
 
-    const third = await lab.drover('run', '--user', 'bob', '--', `cat ${tray}/own; touch ${tray}/x ${tray}/../x`);
+    const third = await lab.drover(
+      'run',
+      '--user',
+      'bob',
+      '--',
+      `cat ${tray}/own; touch ${tray}/x ${tray}/../x`,
+    );
     const own = await lab.drover('run', '--user', 'alice', '--', `mv ${tray} ${tray}-moved`);
 
     expect(third.stderr.match(/Permission denied/g)).toHaveLength(3);

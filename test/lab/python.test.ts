@@ -14,7 +14,10 @@ const lab = sharedLab(async (lab) => {
   // Its data folder is under /run too. The checkout may be under /tmp, so the bundle is taken along.
   const bundle = join(lab.dir, 'drover-agent.cjs');
   copyFileSync('dist/drover-agent.cjs', bundle);
-  await lab.addAgent('web-1', { bundle, prefix: [...prefix, 'unshare', '--mount', 'sh', '-c', HARDENED, 'sh'] });
+  await lab.addAgent('web-1', {
+    bundle,
+    prefix: [...prefix, 'unshare', '--mount', 'sh', '-c', HARDENED, 'sh'],
+  });
 });
 
 async function run(job) {
@@ -31,7 +34,14 @@ import drover, greeter, pathlib, sys
 drover.set_output("owner", pathlib.Path(greeter.__file__).owner())
 drover.set_output("input", input())`;
 
-    const task = await run({ user, script, env, stdin: 'in', language: 'python', python: { dependencies: ['greeter'] } });
+    const task = await run({
+      user,
+      script,
+      env,
+      stdin: 'in',
+      language: 'python',
+      python: { dependencies: ['greeter'] },
+    });
 
     expect(task).toMatchObject({ status: 'completed', outputs: { owner: user, input: 'in' } });
   });
@@ -68,5 +78,7 @@ test('without the venv package, only a job with dependencies fails, and it says 
   const job = { language: 'python', script: 'print(1)' };
 
   expect((await run(job)).stdout).toBe('1\n');
-  expect((await run({ ...job, python: { dependencies: ['other'] } })).reason).toMatch(/Install the package python3\.\d+-venv/);
+  expect((await run({ ...job, python: { dependencies: ['other'] } })).reason).toMatch(
+    /Install the package python3\.\d+-venv/,
+  );
 });

@@ -35,8 +35,12 @@ export const raiseJobEnded: Source<JobEnded> = async ({ tx, now }, ended, channe
   const audiences = audiencesFor(
     tasks.some(({ outputBytes }) => outputBytes > 0) ? [...events, 'output'] : events,
   );
-  const verb = events.includes('recovery') ? 'works again' : ending.verb;
-  const title = `${jobLabel(run.project, definition.name)} ${verb}${where(tasks, hasFailed(run))}`;
+  const verb = hasCarriedOn(run)
+    ? 'carried on after a failure'
+    : events.includes('recovery')
+      ? 'works again'
+      : ending.verb;
+  const title = `${jobLabel(run.project, definition.name)} ${verb}${where(tasks)}`;
   const described = describe(ended, tasks);
   for (const audience of audiences) {
     const content = { ...described, isOutputWanted: audience.events.includes('output') };
@@ -59,14 +63,21 @@ export const raiseJobEnded: Source<JobEnded> = async ({ tx, now }, ended, channe
 
 /** The most telling first. A run whose servers failed in different ways is each of those events. */
 function eventsOf({ run, failuresBefore }: JobEnded, counts: Partial<Record<Status, number>>): AlertEvent[] {
+  if (hasCarriedOn(run)) return ['failure', 'success'];
   if (run.status === 'completed') return failuresBefore > 0 ? ['recovery', 'success'] : ['success'];
   const statuses = [run.status, ...FAILURES.filter((status) => counts[status])];
   return [...new Set(statuses.flatMap((status) => ENDINGS[status]?.event ?? []))];
 }
 
-function where(tasks: Ending[], isFailure: boolean): string {
+/** A workflow completes with a reason only past a step that did not. */
+function hasCarriedOn({ kind, status, reason }: JobEnded['run']): boolean {
+  return kind === 'workflow' && status === 'completed' && reason !== null;
+}
+
+function where(tasks: Ending[]): string {
   const all = new Set(tasks.map(({ serverName }) => serverName));
-  const meant = isFailure ? new Set(tasks.filter(hasFailed).map(({ serverName }) => serverName)) : all;
+  const failed = new Set(tasks.filter(hasFailed).map(({ serverName }) => serverName));
+  const meant = failed.size > 0 ? failed : all;
   if (meant.size <= 1) return [...meant].map((name) => ` on ${name}`).join('');
   return ` on ${meant.size < all.size ? `${meant.size} of ` : ''}${plural(all.size, 'server')}`;
 }

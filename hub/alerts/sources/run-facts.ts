@@ -33,10 +33,10 @@ export function hasFailed({ status }: Pick<TaskRow, 'status'>): boolean {
 }
 
 /**
- * Each server's last attempt, the failed ones first. For a workflow that failed, they are those of the step
- * that stopped it, and otherwise those of every step, the last first.
+ * Each server's last attempt, the failed ones first. For a workflow, they are those of the step that stopped it,
+ * else of the failed steps that it carried on after, else of every step, the last first.
  */
-export async function endingsOf(tx: Db, run: Pick<RunRow, 'id' | 'kind' | 'status'>): Promise<Ending[]> {
+export async function endingsOf(tx: Db, run: Pick<RunRow, 'id' | 'kind'>): Promise<Ending[]> {
   if (run.kind !== 'workflow') {
     const tasks = await selectTasks(tx, { runId: run.id });
     return tasks.sort(
@@ -44,7 +44,7 @@ export async function endingsOf(tx: Db, run: Pick<RunRow, 'id' | 'kind' | 'statu
     );
   }
   const steps = await selectSteps(tx, { runId: run.id });
-  const failed = hasFailed(run) ? steps.filter(hasFailed) : [];
+  const failed = steps.filter(hasFailed);
   const fatal = failed.filter(({ onFailure }) => onFailure === 'stop');
   const endings: Ending[][] = [];
   for (const step of [fatal, failed].find((some) => some.length > 0) ?? steps) {

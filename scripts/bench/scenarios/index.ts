@@ -1,4 +1,5 @@
 import { fleetScenario } from './fleet.ts';
+import { historyScenario } from './history.ts';
 import { idleScenario } from './idle.ts';
 import { latencyScenario } from './latency.ts';
 import { maskingScenario } from './masking.ts';
@@ -13,6 +14,7 @@ export const SCENARIOS: Scenario[] = [
   maskingScenario,
   idleScenario,
   schedulesScenario,
+  historyScenario,
 ];
 
 export function findScenario(wanted: string): Scenario {
