@@ -21,6 +21,7 @@ interface HubFlags {
   insecureHttp?: boolean;
   retentionAge: number;
   retentionSize: number;
+  artifactsSize: number;
   lostAfter: number;
   logLevel: string;
   trustProxy?: string[];
@@ -68,6 +69,14 @@ export function addHubCommand(program: Command, agentBundle: string): void {
       withDefault(
         '--retention-size <size>',
         'delete the oldest runs beyond this much output',
+        positive(parseSize),
+        '10GB',
+      ),
+    )
+    .addOption(
+      withDefault(
+        '--artifacts-size <size>',
+        'delete the oldest artifacts beyond this much',
         positive(parseSize),
         '10GB',
       ),
@@ -146,7 +155,12 @@ async function serve(flags: HubFlags, agentBundle: string): Promise<void> {
     withAgent: flags.agent,
     tls: { cert: flags.tlsCert, key: flags.tlsKey, ca: flags.tlsCa },
     insecureHttp: flags.insecureHttp ?? false,
-    retention: { maxAgeMs: flags.retentionAge, maxBytes: flags.retentionSize, auditAgeMs: flags.auditAge },
+    retention: {
+      maxAgeMs: flags.retentionAge,
+      maxBytes: flags.retentionSize,
+      maxArtifactBytes: flags.artifactsSize,
+      auditAgeMs: flags.auditAge,
+    },
     keyFile: flags.keyFile,
     scriptsDir: resolve(flags.scriptsDir ?? join(dataDir, 'scripts')),
     trustProxy: flags.trustProxy ?? [],

@@ -5,6 +5,7 @@ import { ApiError } from '../api-error.ts';
 import { pruneAudit, type Trail } from '../audit/audit-log.ts';
 import { inGroups } from '../db/in-groups.ts';
 import type { Db } from '../db/schema.ts';
+import { expireArtifacts } from './artifacts/expiry.ts';
 import { requireRun } from './history.ts';
 import type { Ledger } from './ledger.ts';
 import type { Blobs } from './output/blobs.ts';
@@ -14,10 +15,11 @@ const RUNS_PER_COMMIT = 50;
 export interface RetentionPolicy {
   maxAgeMs: number;
   maxBytes: number;
+  maxArtifactBytes: number;
   auditAgeMs: number;
 }
 
-/** Deletes old audit entries, and runs that have ended: those that are too old, and the oldest while all output is too large. */
+/** Deletes old audit entries and artifacts, and runs that have ended: those that are too old, and the oldest while all output is too large. */
 export class Retention {
   private timer: NodeJS.Timeout | undefined;
   private sweeping: Promise<void> | undefined;
@@ -71,6 +73,8 @@ export class Retention {
       deleted += doomed.length;
       if (doomed.length < RUNS_PER_COMMIT) break;
     }
+    const { db, blobs, ledger } = this;
+    await expireArtifacts({ db, blobs, ledger }, this.policy.maxArtifactBytes, () => this.isClosed);
     await pruneAudit(this.db, now - this.policy.auditAgeMs);
     return deleted;
   }

@@ -168,7 +168,6 @@ async function record(turn: Turn, runId: string, reports: Accepted[]): Promise<v
   }
   await recordArrivals(
     turn,
-    runId,
     reports.flatMap(({ arrivals }) => arrivals),
   );
   for (const report of reports) await turn.updateTasks([report.task], changeOf(report, turn.now));

@@ -9,7 +9,6 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { describe, expect } from 'vitest';
 import type { Artifact } from '../../shared/api/artifacts.ts';
 import { MB } from '../../shared/units.ts';
@@ -33,13 +32,6 @@ describe('what a task leaves', () => {
   const run = (command: string, more = {}) => shared.run({ on: 'web-1', command: inTray(command), ...more });
   const download = (id: string, to: string, ...more: string[]) =>
     shared.cli(['artifacts', 'download', id, '--to', join(shared.dir, to), ...more]);
-
-  function storedBytes({ id }): number {
-    const db = new Database(join(shared.hubDir, 'drover.db'), { readonly: true });
-    const row = db.prepare('select "storedBytes" from runs where id = ?').get(id);
-    db.close();
-    return row.storedBytes;
-  }
 
   test('is there when a task has failed, with folders, odd names and empty files', async () => {
     const ended = await run(
@@ -125,10 +117,9 @@ describe('what a task leaves', () => {
     expect((await shared.cli(['artifacts', 'cat', ended.id, 'name'])).stderr).toContain('--server');
   });
 
-  test('counts towards what is stored, until it or its run is deleted', async () => {
+  test('stays until it or its run is deleted', async () => {
     const ended = await run('head -c 100000 /dev/zero | tee one >two; echo x >three');
     const blobs = join(shared.hubDir, 'output', ended.id);
-    expect(storedBytes(ended)).toBe(200_002);
 
     expect((await shared.cli(['artifacts', 'delete', ended.id])).code).toBe(1);
     expect((await shared.cli(['artifacts', 'delete', ended.id, 'one', 'three'])).stdout).toBe(
@@ -138,7 +129,7 @@ describe('what a task leaves', () => {
     expect(JSON.parse((await shared.cli(['artifacts', ended.id, '--json'])).stdout)).toMatchObject([
       { name: 'two' },
     ]);
-    expect([storedBytes(ended), readdirSync(blobs).length]).toEqual([100_000, 1]);
+    expect(readdirSync(blobs)).toHaveLength(1);
     await shared.api(`/runs/${ended.id}`, { method: 'DELETE' });
     expect(existsSync(blobs)).toBe(false);
   });
@@ -224,4 +215,31 @@ describe.concurrent('an upload', () => {
     expect((await fleet.ended(run)).status).toBe('lost');
     expect(String(await cat(fleet, run, 'log'))).toBe('so far\n');
   });
+});
+
+test("beyond their budget the oldest go, but no run does, nor a job's last good backup", async ({
+  fleet,
+}) => {
+  await fleet.startHub();
+  const script = inTray('head -c 1000000 /dev/zero >dump; exit $CODE');
+  const params = [{ name: 'CODE' }];
+  await fleet.apply({ name: 'weekly', script, params }, { name: 'nightly', script, params });
+  const runs = [];
+  for (const [job, CODE] of [
+    ['weekly', 0],
+    ['nightly', 0],
+    ['nightly', 0],
+    ['nightly', 1],
+    ['nightly', 1],
+  ])
+    runs.push(await fleet.run({ job, params: { CODE } }));
+  await fleet.hub.kill('SIGTERM');
+
+  await fleet.startHub(['--artifacts-size', '3MB', '--retention-size', '1MB']);
+
+  await until(async () => (await list(fleet, runs[3]))[0].status === 'skipped');
+  const left = await Promise.all(runs.map(async (run) => (await list(fleet, run))[0]));
+  expect(left.map(({ status }) => status)).toEqual(['stored', 'skipped', 'stored', 'skipped', 'stored']);
+  expect(left[1].reason).toContain('deleted to keep all artifacts under 3');
+  expect(runs.map(({ id }) => readdirSync(join(fleet.hubDir, 'output', id)).length)).toEqual([1, 0, 1, 0, 1]);
 });

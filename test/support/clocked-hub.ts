@@ -52,7 +52,7 @@ export class ClockedHub implements Clock {
       rates: { caller: 100_000, signIn: 1000 },
       stores: {},
       lostAfterMs: HOUR,
-      retention: { maxAgeMs: DAY, maxBytes: GB, auditAgeMs: DAY },
+      retention: { maxAgeMs: DAY, maxBytes: GB, maxArtifactBytes: GB, auditAgeMs: DAY },
     });
     fleet.token = readFileSync(join(fleet.hubDir, 'admin-token'), 'utf8').trim();
     fleet.client = new HubClient(this.hub.publicAddress, fleet.token);

@@ -7,7 +7,7 @@ import { inGroups } from '../../db/in-groups.ts';
 import type { Db, TaskRow } from '../../db/schema.ts';
 import type { Blobs } from '../output/blobs.ts';
 import type { Turn } from '../turn.ts';
-import { addStoredBytes, blobOf, isArriving, type Progress, selectProgress } from './rows.ts';
+import { blobOf, isArriving, type Progress, selectProgress } from './rows.ts';
 
 /** One of this size goes into the database, in the commit that it needs anyway. */
 const INLINE_BYTES = 16 * KB;
@@ -95,8 +95,7 @@ export async function writeArrivals(blobs: Blobs, arrivals: Arrival[]): Promise<
   }
 }
 
-export async function recordArrivals({ tx, now }: Turn, runId: string, arrivals: Arrival[]): Promise<void> {
-  if (arrivals.length === 0) return;
+export async function recordArrivals({ tx, now }: Turn, arrivals: Arrival[]): Promise<void> {
   for (const arrival of arrivals) {
     const { row, bytes } = arrival;
     const change = {
@@ -110,9 +109,4 @@ export async function recordArrivals({ tx, now }: Turn, runId: string, arrivals:
       .onConflict((conflict) => conflict.columns(['taskId', 'position']).doUpdateSet(change))
       .execute();
   }
-  await addStoredBytes(
-    tx,
-    runId,
-    arrivals.reduce((sum, { row, from }) => sum + row.receivedBytes - from, 0),
-  );
 }

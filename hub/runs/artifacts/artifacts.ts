@@ -7,7 +7,7 @@ import type { Db } from '../../db/schema.ts';
 import { isoTime, toPage } from '../../http/paging.ts';
 import type { Ledger } from '../ledger.ts';
 import type { Blobs } from '../output/blobs.ts';
-import { addStoredBytes, artifactId, blobOf, isArriving } from './rows.ts';
+import { artifactId, blobOf, isArriving } from './rows.ts';
 
 const READ_BYTES = MB;
 
@@ -76,12 +76,11 @@ export class Artifacts {
     if (artifact.status === 'uploading') throw stillArriving();
     await this.blobs.delete(blobOf(found));
     await this.ledger.commit(async ({ tx }) => {
-      const { numUpdatedRows } = await tx
+      await tx
         .updateTable('artifacts')
         .set({ isDeleted: 1, content: null })
-        .where((eb) => eb.and({ taskId: found.taskId, position: found.position, isDeleted: 0 }))
-        .executeTakeFirst();
-      if (numUpdatedRows > 0n) await addStoredBytes(tx, runId, -found.receivedBytes);
+        .where((eb) => eb.and({ taskId: found.taskId, position: found.position }))
+        .execute();
       await trail.write(tx, 'ok');
     });
     return artifact;

@@ -34,11 +34,3 @@ export async function resumePlace(db: Db, taskId: string): Promise<ArtifactPlace
   if (last && isArriving(last)) return { index: last.position, offset: last.receivedBytes };
   return { index: last ? last.position + 1 : 0, offset: 0 };
 }
-
-export async function addStoredBytes(tx: Db, runId: string, bytes: number): Promise<void> {
-  await tx
-    .updateTable('runs')
-    .set((eb) => ({ storedBytes: eb('storedBytes', '+', bytes) }))
-    .where('id', '=', runId)
-    .execute();
-}
