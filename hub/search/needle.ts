@@ -1,5 +1,6 @@
 import { HIT_TEXT_LENGTH } from '../../shared/api/search.ts';
 import { cleanLines } from '../../shared/output/clean.ts';
+import { parseStructured, renderStructured } from '../../shared/output/structured.ts';
 import { Sieve } from './sieve.ts';
 
 export interface Match {
@@ -16,7 +17,9 @@ export class Needle {
 
   constructor(text: string, ignoreCase: boolean) {
     this.exact = new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), ignoreCase ? 'iu' : 'u');
-    this.sieve = new Sieve(text, ignoreCase);
+    // A structured line escapes these characters. The longest part without them is there in either kind of line.
+    const part = text.split(/["\\\t]/).reduce((a, b) => (b.length > a.length ? b : a));
+    this.sieve = new Sieve(part || text, ignoreCase);
   }
 
   isIn(raw: string): boolean {
@@ -27,8 +30,13 @@ export class Needle {
   *matchesIn(raw: string): Generator<Match> {
     for (const [start, bytes] of this.sieve.lines(raw)) {
       const line = cleanLines({ stream: 'stdout', data: Buffer.from(bytes, 'latin1') });
-      const found = this.exact.exec(line);
-      if (found) yield { start, ...excerpt(line, found) };
+      const entry = parseStructured(line);
+      for (const shown of entry ? [...renderStructured(entry).split('\n'), line] : [line]) {
+        const found = this.exact.exec(shown);
+        if (!found) continue;
+        yield { start, ...excerpt(shown, found) };
+        break;
+      }
     }
   }
 }
