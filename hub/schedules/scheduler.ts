@@ -12,7 +12,7 @@ import type { Due } from './due-slots.ts';
 import { type Firing, scheduleOf } from './firing.ts';
 
 /** Requests are served between one commit and the next. */
-const SCHEDULES_PER_COMMIT = 100;
+const SCHEDULES_PER_COMMIT = 250;
 /** A timer does not notice when the clock is set, or the machine wakes up. */
 const LONGEST_SLEEP_MS = 5 * SECOND;
 /** As in cron(8): a clock that goes back further than this was wrong before. */
