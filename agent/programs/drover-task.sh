@@ -100,7 +100,9 @@ case $action:$# in
     case /$name/ in /-/ | //* | */../*) fail 'give the artifact a name such as report.csv' ;; esac
     [ "$1" = - ] || exec <"$1"
     path=${DROVER_ARTIFACTS:?}/$name
-    mkdir -p "${path%/*}" && cat >"$path" && line info "$name" ',"event":"artifact"'
+    # By another name first, since the input may be that very file.
+    mkdir -p "${path%/*}" && cat >"$path.$$" && mv -f "$path.$$" "$path" || { rm -f "$path.$$"; exit 1; }
+    line info "$name" ',"event":"artifact"'
     ;;
   output:2)
     case $1 in '' | . | .. | *[!A-Za-z0-9_.-]*) fail 'name an output with letters, digits, dots, dashes and underscores' ;; esac
