@@ -20,6 +20,7 @@ import time
 # The keeper reads from this descriptor why the script could not start.
 REASON_FD = 3
 DAY = 24 * 60 * 60
+BUILD_SECONDS = 2 * 60 * 60
 SOURCES = (
     "PIP_INDEX_URL PIP_EXTRA_INDEX_URL PIP_FIND_LINKS PIP_NO_INDEX PIP_CONSTRAINT PIP_PRE "
     "UV_INDEX UV_DEFAULT_INDEX UV_INDEX_URL UV_EXTRA_INDEX_URL UV_FIND_LINKS UV_CONSTRAINT"
@@ -84,7 +85,15 @@ def build_lock(home, flags=0):
     return lock(os.path.join(os.path.dirname(home), "build.lock"), fcntl.LOCK_EX | flags)
 
 
+def give_up(*_):
+    raise Refusal("its Python environment was not ready after %d hours" % (BUILD_SECONDS // 3600))
+
+
 def build_once(home, requirements, uv):
+    import signal
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(BUILD_SECONDS)
     held = build_lock(home, fcntl.LOCK_NB)
     if held is None:
         if requirements:
@@ -99,6 +108,7 @@ def build_once(home, requirements, uv):
             remove(home)
             raise
         open(os.path.join(home, "ready"), "w").close()
+    signal.alarm(0)
     fcntl.flock(held, fcntl.LOCK_UN)
     os.close(held)
 

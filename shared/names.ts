@@ -15,3 +15,5 @@ const RESERVED = [
   'PERL5?(OPT|LIB)|RUBY(OPT|LIB)|JAVA_TOOL_OPTIONS|GIT_(SSH|SSH_COMMAND|EXEC_PATH|CONFIG.*)',
 ];
 export const RESERVED_VARIABLE = new RegExp(`^(${RESERVED.join('|')})$`);
+/** These do too, but a private index needs them as secrets. Only a parameter cannot be one. */
+export const INSTALLER_VARIABLE = /^(PIP|UV)_/;

@@ -3,7 +3,7 @@ import { RE2JS } from 're2js';
 import { z } from 'zod';
 import { errorMessage } from '../errors.ts';
 import { DEFAULTS, LIMITS } from '../limits.ts';
-import { JOB_NAME } from '../names.ts';
+import { INSTALLER_VARIABLE, JOB_NAME } from '../names.ts';
 import { DAY, SECOND } from '../units.ts';
 import { alertRuleSchema } from './alerts.ts';
 import { duration, oneLine, processText, selectorSchema, size, variableNameSchema } from './fields.ts';
@@ -35,7 +35,10 @@ const patternSchema = z
 
 export const parameterSchema = z
   .strictObject({
-    name: variableNameSchema,
+    name: variableNameSchema.refine(
+      (name) => !INSTALLER_VARIABLE.test(name),
+      'That variable decides which packages are installed. Put it in env, or in a secret.',
+    ),
     type: z.enum(['text', 'password', 'number', 'boolean', 'select']).default('text'),
     label: oneLine(100).optional(),
     description: oneLine(500).optional(),

@@ -101,15 +101,18 @@ describe('an operator', () => {
     ).toBe('completed');
   });
 
-  test('cannot be handed a parameter that decides which code runs', async () => {
+  test.for([
+    ['LD_PRELOAD', 'decides which code runs'],
+    ['PIP_INDEX_URL', 'decides which packages are installed'],
+  ])('cannot be handed a parameter such as %s', async ([name, cause]) => {
     expect(
       await messageOf(
         apply([
           { name: 'ok', script: 'true' },
-          { name: 'bad', script: 'true', params: [{ name: 'LD_PRELOAD' }] },
+          { name: 'bad', script: 'true', params: [{ name }] },
         ]),
       ),
-    ).toContain('decides which code runs');
+    ).toContain(cause);
     expect(await team.maintainer.status('GET /jobs/ok?project=shop')).toBe(404);
   });
 });

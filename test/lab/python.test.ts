@@ -22,8 +22,11 @@ const lab = sharedLab(async (lab) => {
 
 async function run(job) {
   await lab.apply({ name: 'job', ...job });
-  const ended = await lab.run({ job: 'job' });
-  return { ...ended.tasks[0], stdout: await lab.output(ended, { stream: 'stdout' }) };
+  const ended = await lab.run({ job: job.name ?? 'job' });
+  const [stdout, stderr] = await Promise.all(
+    ['stdout', 'stderr'].map((stream) => lab.output(ended, { stream })),
+  );
+  return { ...ended.tasks[0], stdout, stderr };
 }
 
 describe.for(['nobody', 'root'])('as %s, where /tmp and /run are noexec', (user) => {
@@ -60,6 +63,22 @@ drover.set_output("input", input())`;
 
     expect((await run({ user, file: 'whoami' })).stdout).toBe(`${user}\n`);
   });
+});
+
+test('uv builds the environment where there is one, once, and again for other dependencies', async () => {
+  const uvFolder = join(lab.dir, 'uv');
+  mkdirSync(uvFolder);
+  copyFileSync(join(process.env.LAB_UV, 'uv'), join(uvFolder, 'uv'));
+  offerWheel(join(lab.dir, 'wheels'), '1.0');
+  const env = { ...offerWheel(join(lab.dir, 'wheels'), '2.0'), PATH: `${uvFolder}:/usr/bin:/bin` };
+  const script = 'import greeter; print(greeter.VERSION)';
+  const withUv = (wanted) =>
+    run({ name: 'uv', user: 'nobody', language: 'python', script, env, python: { dependencies: [wanted] } });
+
+  const tasks = [await withUv('greeter==1.0'), await withUv('greeter==1.0'), await withUv('greeter==2.0')];
+
+  expect(tasks.map(({ stdout }) => stdout)).toEqual(['1.0\n', '1.0\n', '2.0\n']);
+  expect(tasks.map(({ stderr }) => stderr.includes('Installed 1 package'))).toEqual([true, false, true]);
 });
 
 test('a user can change nothing that another runs', async () => {
