@@ -80,6 +80,8 @@ test("one caller's backlog does not shut out another, and each is served in orde
 });
 
 test('agents get time to come back after a restart of the hub, however short the wait of a run', () => {
-  expect(offlineDeadline({ createdAt: 0, offlineTimeoutMs: 1000 }, 5000, 5000)).toBe(35_000);
-  expect(offlineDeadline({ createdAt: 6000, offlineTimeoutMs: 1000 }, 5000, 5000)).toBe(7000);
+  const task = { offlineTimeoutMs: 1000, triggeredBy: 'manual', attempt: 1 };
+  expect(offlineDeadline({ ...task, createdAt: 0 }, 5000, 5000)).toBe(35_000);
+  expect(offlineDeadline({ ...task, createdAt: 6000, triggeredBy: 'schedule' }, 5000, 5000)).toBe(35_000);
+  expect(offlineDeadline({ ...task, createdAt: 6000 }, 5000, 5000)).toBe(7000);
 });

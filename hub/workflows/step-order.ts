@@ -56,7 +56,7 @@ export async function stepOrder(
     ...step,
     on,
     retry: step.retry ?? workflow.retry,
-    env: { ...workflow.env, ...step.env },
+    env: { ...workflow.env, ...step.env, DROVER_JOB_NAME: workflow.name },
     secrets: [...(workflow.secrets ?? []), ...(step.secrets ?? [])],
   };
   const fromSecrets = workflow.params.filter(

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { renderStructuredLines } from './structured.ts';
 
-const line = (fields: object): string => JSON.stringify({ drover: 1, level: 'info', message: 'rows', ...fields });
+const line = (fields: object): string =>
+  JSON.stringify({ drover: 1, level: 'info', message: 'rows', ...fields });
 
 test.for([
   [{ logger: 'etl', data: { n: 1, a: 'b', c: 'd e', f: [1] } }, 'INFO     [etl] rows n=1 a=b c="d e" f=[1]'],
@@ -20,6 +21,9 @@ test('a number in which a secret was masked does not spoil its line', () => {
   expect(renderStructuredLines(masked)).toBe('INFO     "*** pin=*** more=1***0');
 });
 
-test.for([line({ level: 'loud' }), line({}).slice(0, -3), `x${line({})}`, '{"drover":2}'])('%s is left alone', (text) => {
-  expect(renderStructuredLines(text)).toBe(text);
-});
+test.for([line({ level: 'loud' }), line({}).slice(0, -3), `x${line({})}`, '{"drover":2}'])(
+  '%s is left alone',
+  (text) => {
+    expect(renderStructuredLines(text)).toBe(text);
+  },
+);

@@ -49,7 +49,7 @@ describe.concurrent('one command on one server', () => {
       HOME: homedir,
     });
     const documented =
-      /^(VALUE|EMPTY|PATH|USER|LOGNAME|HOME|SHELL|LANG|DROVER_(TASK_ID|TASK_TOKEN|HUB_URL)|PWD|SHLVL|_.*)$/;
+      /^(VALUE|EMPTY|PATH|USER|LOGNAME|HOME|SHELL|LANG|DROVER_(TASK_ID|TASK_TOKEN|HUB_URL|RUN_ID|SERVER_NAME|ATTEMPT_NUMBER|ARTIFACTS|OUTPUTS|NOTICES)|PWD|SHLVL|_.*)$/;
     expect(Object.keys(env).filter((name) => !documented.test(name))).toEqual([]);
   });
 

@@ -176,6 +176,14 @@ describe('drover-task', () => {
     ]);
   });
 
+  test('keeps a file that is saved onto itself', async () => {
+    const script = 'cd "$DROVER_ARTIFACTS"; echo whole >x; drover-task save x';
+
+    const { runId } = await run({ script });
+
+    expect(await fleet.client.list(`/runs/${runId}/artifacts`)).toMatchObject([{ name: 'x', size: 6 }]);
+  });
+
   test.for(['info two words', 'progress 1 x', 'save - ../x', 'output a/b 1', 'time x', 'dance'])(
     'refuses "%s"',
     async (words) => {

@@ -1,10 +1,11 @@
-import { mkdirSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { DATABASE_FILE } from '../../hub/data-folder.ts';
 import { MIGRATIONS, migrate } from '../../hub/db/migrate.ts';
+import { SecretBox } from '../../hub/db/secret-box.ts';
 import { openSqlite } from '../../hub/db/sqlite.ts';
-import { KeyFile } from '../../hub/secrets/key-file.ts';
 import { encodeRecords } from '../../shared/output/records.ts';
 import { test } from '../support/fixtures.ts';
 
@@ -12,7 +13,9 @@ test('a job, its run and its output in format 1 open whole, and the job runs', a
   mkdirSync(fleet.hubDir, { mode: 0o700 });
   const db = openSqlite(join(fleet.hubDir, DATABASE_FILE));
   await migrate(db, MIGRATIONS.slice(0, 1));
-  const { box } = await KeyFile.load(join(fleet.hubDir, 'encryption-key'), db);
+  const key = randomBytes(32);
+  writeFileSync(join(fleet.hubDir, 'encryption-key'), key.toString('hex'));
+  const box = new SecretBox([key]);
   const now = Date.now();
   const script = 'echo "hello $WHO"';
   const records = encodeRecords([{ stream: 'stdout', elapsedMs: 1, data: Buffer.from('hello ada\n') }]);
