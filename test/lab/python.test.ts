@@ -4,19 +4,19 @@ import { describe, expect, test } from 'vitest';
 import { offerWheel } from '../support/wheel.ts';
 import { sharedLab } from './support/fixtures.ts';
 
-/** This machine's own Python, with nothing runnable under /tmp and /run, and an empty /var/lib. */
-const HARDENED = `mount -t tmpfs -o noexec lab /tmp && mount -o remount,bind,noexec /run &&
+/** This machine's own Python, with an empty /var/lib, and nothing runnable under /tmp and /run but the folder $0. */
+const HARDENED = `mount --bind "$0" "$0" && mount -t tmpfs -o noexec lab /tmp && mount -o remount,bind,noexec /run &&
   mount -t tmpfs -o mode=755 lab /var/lib && umask 077 && exec "$@"`;
 
 const lab = sharedLab(async (lab) => {
   const [{ prefix }] = await Promise.all([lab.network.addHost(), lab.startHub()]);
   chmodSync(lab.dir, 0o755);
-  // Its data folder is under /run too. The checkout may be under /tmp, so the bundle is taken along.
+  // The checkout may be under /tmp, so the bundle is taken along.
   const bundle = join(lab.dir, 'drover-agent.cjs');
   copyFileSync('dist/drover-agent.cjs', bundle);
   await lab.addAgent('web-1', {
     bundle,
-    prefix: [...prefix, 'unshare', '--mount', 'sh', '-c', HARDENED, 'sh'],
+    prefix: [...prefix, 'unshare', '--mount', 'sh', '-c', HARDENED, lab.dir],
   });
 });
 

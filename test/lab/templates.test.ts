@@ -172,7 +172,7 @@ describe('with MariaDB', () => {
 
   test('mysql-backup makes a dump that restores', async () => {
     const dump = await onlyArtifact(await backUp(), /^shop-\d{8}T\d{6}Z\.sql\.gz$/);
-    await db.sql('CREATE DATABASE restored');
+    await db.sql("CREATE DATABASE restored; GRANT ALL ON restored.* TO shop@'%'");
     await db.sql(gunzipSync(dump), 'restored');
     const rows = 'SELECT COUNT(*), answer(), SUM(CRC32(note)), SUM(CRC32(raw)) FROM orders';
     expect(await db.sql(rows, 'restored')).toMatch(/^20000\t42\t/);
@@ -202,7 +202,9 @@ describe('with MariaDB', () => {
 });
 
 test('file-cleanup enters no other mount, not even one of the same file system', async () => {
-  const FOLDER = mkdtempSync(join(fleet.dir, 'files-'));
+  // The lab's own folder is under /run, where it deletes nothing.
+  await system('mount', '-t', 'tmpfs', 'scratch', '/mnt');
+  const FOLDER = mkdtempSync('/mnt/files-');
   const outside = mkdtempSync(join(fleet.dir, 'outside-'));
   for (const [name, ...source] of [
     ['disk', '-t', 'tmpfs', 'scratch'],

@@ -11,6 +11,8 @@ from parts.postgres import postgres_env, psql
 
 log = get_logger()
 
+OWN_TABLES = "SELECT relname FROM pg_stat_user_tables"
+
 
 def identifier(table: str) -> str:
     """`table` or `schema.table`, in quotes, so that whatever it holds is a name."""
@@ -28,11 +30,12 @@ def main() -> None:
         statements = [f"VACUUM (ANALYZE) {', '.join(tables)}"]
 
     warnings: list[str] = []
-    with output_of(psql(seconds, *statements), env, seconds + 5, warnings) as output:
-        output.read()
+    command = [*psql(seconds, *statements, OWN_TABLES), "--tuples-only", "--no-align"]
+    with output_of(command, env, seconds + 5, warnings) as output:
+        own = set(output.read().decode("utf-8", "replace").splitlines())
     # PostgreSQL only warns of a table that the user may not vacuum. For its own catalogues that is usual.
     names = [name for line in warnings if "skipping" in line for name in re.findall(r'"(.*)"', line)]
-    skipped = [name for name in names if tables or not name.startswith(("pg_", "sql_"))]
+    skipped = [name for name in names if tables or name in own]
     if skipped:
         raise Problem(f"PostgreSQL skipped {', '.join(skipped)}. Connect as their owner.")
     log.success("%s %s.", "Would vacuum and analyze" if is_rehearsal() else "Vacuumed and analyzed", what)
