@@ -33,6 +33,7 @@ const GROUPS: Group[] = [
   [['sso'], async (p) => (await import('./commands/sso.ts')).addSsoCommands(p)],
   [['certificates'], async (p) => (await import('./commands/certificates.ts')).addCertificatesCommands(p)],
   [['audit'], async (p) => (await import('./commands/audit.ts')).addAuditCommand(p)],
+  [['retention'], async (p) => (await import('./commands/retention.ts')).addRetentionCommand(p)],
 ];
 
 async function main(first = ''): Promise<void> {

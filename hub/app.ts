@@ -25,15 +25,24 @@ import { userRoutes } from './identity/user-routes.ts';
 import { taskFileRoutes } from './jobs/file-routes.ts';
 import { jobRoutes } from './jobs/routes.ts';
 import { webhookRoutes } from './jobs/webhook-routes.ts';
+import { announceRequests } from './live/changes.ts';
+import { liveRoutes } from './live/routes.ts';
+import { metricRoutes } from './metrics/routes.ts';
 import { projectRoutes } from './projects/routes.ts';
+import { remoteRoutes } from './remote/routes.ts';
 import { artifactRoutes } from './runs/artifacts/routes.ts';
+import { lineRoutes } from './runs/output/line-routes.ts';
 import { outputRoutes } from './runs/output/routes.ts';
+import { reportRoutes } from './runs/report-routes.ts';
+import { retentionRoutes } from './runs/retention-routes.ts';
 import { runRoutes } from './runs/routes.ts';
 import { taskRoutes } from './runs/task-routes.ts';
 import { scheduleRoutes } from './schedules/routes.ts';
 import { searchRoutes } from './search/routes.ts';
 import { secretRoutes } from './secrets/routes.ts';
 import type { Services } from './services.ts';
+import type { WebBundle } from './site/bundle.ts';
+import { routedPath, siteRoutes } from './site/routes.ts';
 import { templateRoutes } from './templates/routes.ts';
 import type { Certificates } from './tls/certificates.ts';
 import { certificateRoutes } from './tls/routes.ts';
@@ -44,7 +53,11 @@ export interface AppParts extends Services {
   installer: Installer;
   certificates: Certificates;
   proxies: Proxies;
+  web: WebBundle;
 }
+
+/** What the web app's client is typed from. */
+export type App = ReturnType<typeof createApp>;
 
 const describeApi = route('caller', {
   method: 'get',
@@ -59,14 +72,16 @@ const describeApi = route('caller', {
 export function createApp(parts: AppParts) {
   const { db, log, watchers, publicAddress } = parts;
   const publicUrl = new URL(publicAddress.url);
-  const app = createRouter({ getPath: (request) => withoutBasePath(getPath(request), publicUrl) });
+  const app = createRouter({
+    getPath: (request) => routedPath(withoutBasePath(getPath(request), publicUrl)),
+  });
   app.use(
     logAndLabel(log),
     findClient(parts.proxies, publicUrl),
     findPolicy(app),
     recordRequests(db, parts.limits, log),
   );
-  app.use(authenticate(parts), requireJson, limitBody, admit(parts));
+  app.use(authenticate(parts), requireJson, limitBody, announceRequests(parts.changes), admit(parts));
   app.onError(handleErrors(log));
   app.notFound((c) =>
     errorResponse(c, notFound(`There is no route ${c.req.method} ${c.req.path}. See /api/v1/openapi.json`)),
@@ -97,6 +112,8 @@ export function createApp(parts: AppParts) {
   return app
     .route('/', healthRoutes(health))
     .route('/', pageRoutes(parts))
+    .route('/', siteRoutes(parts.web, parts.authenticator))
+    .route('/api/v1', liveRoutes(parts))
     .route('/api/v1', authRoutes(parts))
     .route('/api/v1', deviceRoutes(db, parts.deviceLogins))
     .route('/api/v1', ssoRoutes(db, parts.keyFile.box, parts.ssoProviders, parts.sessions))
@@ -112,6 +129,11 @@ export function createApp(parts: AppParts) {
     .route('/api/v1', scheduleRoutes(parts.schedules))
     .route('/api/v1', webhookRoutes(parts.webhooks, parts.limits))
     .route('/api/v1', taskFileRoutes(db))
+    .route('/api/v1', remoteRoutes(parts))
+    .route('/api/v1', metricRoutes(parts))
+    .route('/api/v1', reportRoutes(parts))
+    .route('/api/v1', retentionRoutes(parts))
+    .route('/api/v1', lineRoutes(parts))
     .route('/api/v1', runRoutes(parts.commands, parts.history, parts.retention, parts.stored))
     .route('/api/v1', templateRoutes(parts))
     .route('/api/v1', alertRoutes(parts))

@@ -1,8 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import type { Server } from 'node:http';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
 import { ADDRESS_FILE, type HubAddress, isLoopback } from '../shared/hub-address.ts';
+import { LINK_PATH } from '../shared/link/handshake.ts';
 import { HOUR, SECOND } from '../shared/units.ts';
 import { certificateNames, hostOf } from './addresses.ts';
 import { createApp } from './app.ts';
@@ -12,12 +13,14 @@ import { openSqlite } from './db/sqlite.ts';
 import { Installer } from './fleet/installer.ts';
 import { findServer } from './fleet/servers.ts';
 import { Proxies, withoutBasePath } from './http/client.ts';
+import { Sockets } from './http/sockets.ts';
 import { type ListenerOptions, listen } from './listener.ts';
 import { enrolLocalAgent, LocalAgent } from './local-agent.ts';
 import { createLog } from './log.ts';
 import { FileBlobs } from './runs/output/blobs.ts';
 import { KeyFile } from './secrets/key-file.ts';
 import { createServices, type ServiceSettings } from './services.ts';
+import { WebBundle } from './site/bundle.ts';
 import { CertificateStore } from './tls/certificate-store.ts';
 import { Certificates } from './tls/certificates.ts';
 
@@ -31,7 +34,7 @@ const RENEW_EVERY_MS = 12 * HOUR;
 export interface HubOptions extends ListenerOptions, ServiceSettings {
   dataDir: string;
   keyFile?: string | undefined;
-  /** The agent's bundle: served to new servers, and run for this one. */
+  /** The agent's bundle: served to new servers, and run for this one. The web app is beside it. */
   agentBundle: string;
   withAgent: boolean;
   logLevel: string;
@@ -70,7 +73,8 @@ export async function startHub(options: HubOptions): Promise<Hub> {
   const certificates = new Certificates(store, tls, () =>
     certificateNames(options.listen, publicAddress.url),
   );
-  const app = createApp({ ...services, installer, certificates, proxies });
+  const web = new WebBundle(join(dirname(options.agentBundle), 'web.json'));
+  const app = createApp({ ...services, installer, certificates, proxies, web });
   // No request is answered before the local server exists, so that the very first run can name it.
   const agentDir = join(dataDir, 'agent');
   const prepared = (async () => {
@@ -85,8 +89,11 @@ export async function startHub(options: HubOptions): Promise<Hub> {
     ),
   );
   const publicUrl = new URL(publicAddress.url);
+  const sockets = new Sockets((request, env) => prepared.then(() => app.fetch(request, env)));
   server.on('upgrade', (request, socket, head) => {
-    request.url = withoutBasePath(request.url ?? '', publicUrl);
+    if (withoutBasePath(request.url ?? '', publicUrl) !== LINK_PATH)
+      return sockets.onUpgrade(request, socket, head);
+    request.url = LINK_PATH;
     const from = proxies.addressOf(request.socket.remoteAddress, (name) => request.headers[name]?.toString());
     services.linkDoor.onUpgrade(request, socket, head, from);
   });
@@ -113,6 +120,7 @@ export async function startHub(options: HubOptions): Promise<Hub> {
       await services.scheduler.close();
       const closed = closeGently(server);
       services.watchers.close();
+      sockets.close();
       if (agent) await agent.stop();
       services.linkDoor.close();
       await closed;

@@ -10,7 +10,10 @@ import { Servers } from './fleet/servers.ts';
 import { createIdentity, type IdentitySettings } from './identity/services.ts';
 import { savedJobs } from './jobs/orders.ts';
 import { createJobs, type JobSettings } from './jobs/services.ts';
+import { Changes } from './live/changes.ts';
+import { Metrics } from './metrics/metrics.ts';
 import { Projects } from './projects/projects.ts';
+import { Remote } from './remote/remote.ts';
 import { RunCommands } from './runs/commands.ts';
 import { Engine } from './runs/engine.ts';
 import { History } from './runs/history.ts';
@@ -49,6 +52,9 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
   const { db, blobs, keyFile, log, adminToken, publicAddress, authority } = foundations;
   const { box } = keyFile;
   const presence = new Presence(db, log);
+  const changes = new Changes();
+  for (const event of ['connected', 'disconnected', 'changed'] as const)
+    presence.on(event, () => changes.announce('servers'));
   const agentSecrets = new AgentSecrets(db, box);
   const enrolment = new Enrolment(db, agentSecrets);
   const checkJoinToken = (token: string): Promise<{ id: string }> => enrolment.checkToken(token);
@@ -76,6 +82,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     log,
     taskTokens: identity.taskTokens,
     lostAfterMs: settings.lostAfterMs,
+    onRunsChanged: (project) => changes.announce('runs', project),
   });
   const { watchers, events, ledger } = engine;
   const starter = new Starter(presence, supply, box);
@@ -87,12 +94,15 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
   const stored = new StoredOutput(db, blobs);
   const retention = new Retention(db, ledger, blobs, settings.retention);
   retention.start(log);
+  const remote = new Remote({ db, presence, log });
+  const metrics = new Metrics({ db, presence, log });
 
   return {
     ...foundations,
     ...identity,
     ...jobs,
     presence,
+    changes,
     enrolment,
     linkDoor,
     watchers,
@@ -100,6 +110,8 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     retention,
     ledger,
     alerts,
+    remote,
+    metrics,
     servers: new Servers(db, presence, agentSecrets),
     projects: new Projects(db, retention),
     secrets: new Secrets(db, box, stores),
@@ -109,6 +121,8 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     /** Stores what has been received, and lets the agents go. Their tasks carry on. */
     async close(): Promise<void> {
       linkDoor.close();
+      await remote.close();
+      await metrics.close();
       await jobs.scheduler.close();
       await presence.close();
       await retention.close();

@@ -3,9 +3,10 @@
 // Every library but SQLite is bundled, which is why they are development dependencies. Loading them as hundreds
 // of modules would take the hub a second at each start, and the CLI longer than a whole run.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildWeb } from './build-web.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -48,7 +49,8 @@ const commonJs = {
   ],
 };
 
-const results = await Promise.all([
+const [web, ...results] = await Promise.all([
+  buildWeb(root, noticesFor),
   build({
     ...commonJs,
     ...common,
@@ -75,24 +77,34 @@ function noticesFor(inputs) {
   );
   return [...folders]
     .map((folder) => {
-      const { name, license } = JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
-      const file = readdirSync(join(root, folder)).find((entry) => /^licen[cs]e/i.test(entry));
-      const text = file ? readFileSync(join(root, folder, file), 'utf8') : '';
+      const { name, license } = JSON.parse(readFileSync(resolve(root, folder, 'package.json'), 'utf8'));
+      const file = readdirSync(resolve(root, folder)).find((entry) => /^licen[cs]e/i.test(entry));
+      const text = file ? readFileSync(resolve(root, folder, file), 'utf8') : '';
       return `/*! ${name} (${license})\n${text.replaceAll('*/', '* /').replace(/[^\n -~]/g, ' ')}*/\n`;
     })
     .join('');
 }
 
-// Each file is replaced in one step, since a hub or an agent may be running from this folder.
-mkdirSync(dist, { recursive: true });
 const built = new Set();
+
+/**
+ * Replaces a file in one step, since a hub or an agent may be running from this folder.
+ * @param {string} path
+ * @param {string} text
+ */
+function write(path, text) {
+  const draft = `${path}.${process.pid}.draft`;
+  writeFileSync(draft, text);
+  renameSync(draft, path);
+  built.add(basename(path));
+}
+
+mkdirSync(dist, { recursive: true });
+write(join(dist, 'web.json'), JSON.stringify(web));
 for (const { outputFiles, metafile } of results) {
   for (const { path, text } of outputFiles) {
     const inputs = Object.keys(metafile.outputs[`dist/${basename(path)}`]?.inputs ?? {});
-    const draft = `${path}.${process.pid}.draft`;
-    writeFileSync(draft, text + noticesFor(inputs));
-    renameSync(draft, path);
-    built.add(basename(path));
+    write(path, text + noticesFor(inputs));
   }
 }
 for (const name of readdirSync(dist)) {

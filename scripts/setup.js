@@ -9,8 +9,12 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 /** npm is packing or installing the package, and needs only the build. */
 const isPreparing = process.argv.includes('--prepare');
 
-if (Number.parseInt(process.versions.node, 10) < 20) {
-  console.error(`Drover needs Node.js 20 or later, and this is ${process.versions.node}.`);
+// What Vite asks for. The built package runs on any Node 20.
+const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+if (!(major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19))) {
+  console.error(
+    `Building Drover takes Node.js 20.19, or 22.12 or later, and this is ${process.versions.node}.`,
+  );
   process.exit(1);
 }
 

@@ -7,6 +7,7 @@ import type { ArtifactTables } from './artifact-tables.ts';
 import type { Flag, Json, Time } from './columns.ts';
 import type { IdentityTables } from './identity-tables.ts';
 import type { JobTables } from './job-tables.ts';
+import type { MetricTables } from './metric-tables.ts';
 
 interface SettingsTable {
   name: string;
@@ -167,7 +168,7 @@ interface SecretsTable {
   updatedAt: Time;
 }
 
-export interface Tables extends IdentityTables, JobTables, ArtifactTables, AlertTables {
+export interface Tables extends IdentityTables, JobTables, ArtifactTables, AlertTables, MetricTables {
   serverProjects: { serverId: string; project: string };
   secrets: SecretsTable;
   /** `key` is sealed. */

@@ -1,4 +1,5 @@
 import { createRoute, OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
+import type { WebSocket } from 'ws';
 import type { ZodType } from 'zod';
 import { errorSchema } from '../../shared/api/fields.ts';
 import type { Trail } from '../audit/audit-log.ts';
@@ -12,6 +13,8 @@ export interface Env {
   Bindings: {
     /** The address at the other end of the connection. */
     peer?: string | undefined;
+    /** Only if the client asks for a WebSocket. */
+    upgrade?(onOpen: (socket: WebSocket) => void): void;
   };
   Variables: {
     client: Client;

@@ -4,6 +4,8 @@ import type { SignedIn } from '../../shared/api/identity.ts';
 import { SECOND } from '../../shared/units.ts';
 import { ApiError } from '../api-error.ts';
 import type { Env } from '../http/routing.ts';
+import type { Authenticator } from './authenticator.ts';
+import type { Caller } from './caller.ts';
 import { IDLE_MS } from './sessions.ts';
 
 /** The path, under the hub's own, to which each cookie is sent. */
@@ -12,6 +14,17 @@ type CookieName = keyof typeof COOKIES;
 
 export function readCookie(c: Context<Env>, name: CookieName): string | undefined {
   return getCookie(c, `drover_${name}`);
+}
+
+/** Who is signed in, on a page that anyone may open. */
+export async function visitorOf(c: Context<Env>, authenticator: Authenticator): Promise<Caller | undefined> {
+  try {
+    return await authenticator.callerOf(
+      await authenticator.credentialOf(readCookie(c, 'session') ?? '', 'person'),
+    );
+  } catch {
+    return undefined;
+  }
 }
 
 export function writeCookie(c: Context<Env>, name: CookieName, value: string, lifetimeMs: number): void {

@@ -54,6 +54,7 @@ export async function recordStatus(
   change: Updateable<Tables['runs']> & Pick<RunRow, 'status'>,
 ): Promise<void> {
   await turn.touch(run.id);
+  turn.changedProjects.add(run.project);
   await updateRun(turn.tx, { id: run.id, change });
   const behind = await nextInLine(turn.tx, run);
   if (behind) turn.runsToAdvance.add(behind);

@@ -26,6 +26,7 @@ export interface EngineParts extends DispatchParts {
   blobs: Blobs;
   log: Logger;
   lostAfterMs: number;
+  onRunsChanged(project: string): void;
 }
 
 /** Moves runs along: it joins what happens in the fleet to the ledger, and the ledger to those who watch. */
@@ -46,7 +47,10 @@ export class Engine {
     });
     this.ledger = new Ledger(db, {
       beforeCommit: (turn) => this.drawConsequences(turn),
-      onCommit: (turn) => this.watchers.notify(turn.revisions.keys()),
+      onCommit: (turn) => {
+        this.watchers.notify(turn.revisions.keys());
+        for (const project of turn.changedProjects) parts.onRunsChanged(project);
+      },
       onFailure,
     });
     this.intake = new Intake(

@@ -21,6 +21,8 @@ export class Turn {
   readonly endedRuns = new Set<string>();
   /** The new revision of each run that has changed. */
   readonly revisions = new Map<string, number>();
+  /** Projects in which a run is new, or has another status or other counts. */
+  readonly changedProjects = new Set<string>();
   readonly effects: (() => void)[] = [];
 
   constructor(readonly tx: Db) {}

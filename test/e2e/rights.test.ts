@@ -20,7 +20,7 @@ const NEEDS = {
 /** Making a route public, or open to all who are signed in, takes a change here too. */
 const PUBLIC =
   /^(health\.|page\.|webhook\.receive|auth\.(status|setup|login|refresh|sso\.start|device\.start))/;
-const FOR_ANY_USER = /^(api\.describe|auth\.|key\.|secret\.user\.)/;
+const FOR_ANY_USER = /^(api\.describe|live\.open|auth\.|key\.|secret\.user\.)/;
 /** Appears in everything that belongs to the project under test. */
 const PRIVATE = 'privatething';
 

@@ -2,8 +2,8 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } fr
 import { HubClient } from '../../cli/client/hub-client.ts';
 import type { AuditEntry } from '../../shared/api/identity.ts';
 import type { Process } from '../support/process.ts';
+import type { Tab } from '../support/tab.ts';
 import { until } from '../support/until.ts';
-import type { Tab } from './support/chromium.ts';
 import { sharedLab } from './support/fixtures.ts';
 import type { Host } from './support/network.ts';
 import { type Forwarding, SignInSite, type Terminal } from './support/sign-in-site.ts';
@@ -49,10 +49,12 @@ describe.for(WAYS)('in Chromium, $how', ({ proxy }) => {
   const audit = (query: Record<string, string>) => lab.client.list<AuditEntry>('/audit-logs', query);
   const signIn = (password = PASSWORD) => tab.submit('Sign in', { 'User name': 'ada', Password: password });
 
+  const inTheApp = () => tab.page.getByRole('link', { name: 'Signed in as ada' }).waitFor();
+
   async function startSignedIn(): Promise<void> {
     await tab.page.goto(`${lab.url}/login`);
     await signIn();
-    await tab.shows('Signed in as ada');
+    await inTheApp();
   }
 
   describe('the set-up link', () => {
@@ -71,9 +73,8 @@ describe.for(WAYS)('in Chromium, $how', ({ proxy }) => {
 
       await createAdmin(tab, 'ada');
 
-      await tab.shows('Signed in as ada');
+      await inTheApp();
       expect(tab.page.url()).toBe(`${lab.url}/`);
-      expect(await tab.page.innerText('main')).toContain('You are a hub admin.');
 
       await createAdmin(latecomer, 'bob');
       expect(await latecomer.message('alert')).toContain('This hub has been set up already.');
@@ -116,8 +117,7 @@ describe.for(WAYS)('in Chromium, $how', ({ proxy }) => {
 
       await signIn();
 
-      await tab.shows('Signed in as ada');
-      expect(await tab.page.innerText('code')).toBe(`drover login ${lab.url}`);
+      await inTheApp();
     });
 
     test("the cookies stay under the hub's path, and no script can learn a token", async () => {
@@ -256,7 +256,7 @@ describe.for(WAYS)('in Chromium, $how', ({ proxy }) => {
       expect(await lab.client.list('/projects')).toMatchObject([{ name: 'default' }]);
       await tab.takeErrors();
       await tab.page.goto(`${lab.url}/`);
-      await tab.shows('Signed in as ada');
+      await inTheApp();
       expect(await post('/projects', asJson), "from the hub's own page").toBe(201);
     });
 

@@ -17,9 +17,14 @@ const HEADERS = {
   'Cache-Control': 'no-store',
 };
 
+export const ICON = `data:image/svg+xml,${encodeURIComponent(
+  '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><rect width="24" height="24" rx="6" fill="#0f766e"/>' +
+    '<path d="m6 7 5 5-5 5m7-10 5 5-5 5" fill="none" stroke="#fff" stroke-width="2.4" stroke-linecap="round"/></svg>',
+)}`;
+
 /** The link to one of the hub's own pages. Anything that could lead elsewhere gives the first page. */
 export function pageUrl(c: Context<Env>, path = '/'): string {
-  const isOwn = /^\/(?![/\\])[\w./?&=%#-]*$/.test(path) && !/\.\.|%2e/i.test(path) && !path.includes('//');
+  const isOwn = /^\/[\w./?&=%#+*@,:~!()-]*$/.test(path) && !/\.\.|%2e|\/\//i.test(path.split('?')[0] ?? '');
   return c.var.client.publicUrl.pathname.replace(/\/$/, '') + (isOwn ? path : '/');
 }
 
@@ -34,7 +39,7 @@ export async function page(
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title} · Drover</title>
-<link rel="icon" href="data:,">
+<link rel="icon" href="${ICON}">
 <style>${raw(STYLE)}</style>
 <main>
 <p class="brand">Drover</p>

@@ -1,13 +1,11 @@
-import type { Context } from 'hono';
 import { html } from 'hono/html';
 import { LIMITS } from '../../../shared/limits.ts';
-import { createRouter, type Env, route } from '../../http/routing.ts';
+import { createRouter, route } from '../../http/routing.ts';
 import type { Authenticator } from '../authenticator.ts';
-import { readCookie } from '../browser.ts';
-import type { Caller } from '../caller.ts';
+import { readCookie, visitorOf } from '../browser.ts';
 import type { SignIn } from '../sign-in.ts';
 import type { SsoProviders } from '../sso/providers.ts';
-import { form, type Markup, page, pageUrl } from './layout.ts';
+import { form, page, pageUrl } from './layout.ts';
 
 function pageRoute<const Path extends string>(path: Path, name: string, summary: string) {
   const responses = {
@@ -35,31 +33,7 @@ export interface PageParts {
 
 /** The pages for setting up and signing in. They only show; every change goes through the API. */
 export function pageRoutes({ authenticator, signIn, ssoProviders, devAuth }: PageParts) {
-  const visitor = async (c: Context<Env>): Promise<Caller | undefined> => {
-    try {
-      return await authenticator.callerOf(
-        await authenticator.credentialOf(readCookie(c, 'session') ?? '', 'person'),
-      );
-    } catch {
-      return undefined;
-    }
-  };
-
   return createRouter()
-    .openapi(pageRoute('/', 'home', 'Who is signed in'), async (c) => {
-      const caller = await visitor(c);
-      if (!caller) return c.redirect(pageUrl(c, '/login'));
-      const signOut = form(c, {
-        route: '/auth/logout',
-        button: 'Sign out',
-        next: pageUrl(c, '/login'),
-        isQuiet: true,
-      });
-      const content = html`${rightsOf(caller)}
-<p>To work from a terminal:<br><code>drover login ${c.var.client.publicUrl.href.replace(/\/$/, '')}</code></p>
-${signOut}`;
-      return page(c, `Signed in as ${caller.name}`, content);
-    })
     .openapi(pageRoute('/setup', 'setup', 'Make the first admin'), async (c) => {
       if (!(await signIn.status()).setupRequired) return c.redirect(pageUrl(c, '/login'));
       const fields = html`<input type="hidden" name="token">${USERNAME}
@@ -94,7 +68,7 @@ ${devAuth && form(c, { ...common, route: '/auth/dev', button: 'Continue as the d
       return page(c, 'Sign in', content);
     })
     .openapi(pageRoute('/device', 'device', 'Sign in a command line'), async (c) => {
-      const caller = await visitor(c);
+      const caller = await visitorOf(c, authenticator);
       if (!caller) return c.redirect(`${pageUrl(c, '/login')}?next=/device`);
       const fields = html`<p>Enter the code that <code>drover login</code> shows. That terminal will then act as <strong>${caller.name}</strong>, so never enter a code that someone sent you.</p>
 <label>Code<input name="userCode" autocomplete="off" spellcheck="false" required autofocus></label>`;
@@ -107,10 +81,3 @@ ${devAuth && form(c, { ...common, route: '/auth/dev', button: 'Continue as the d
 }
 
 const LABELS = { google: 'Google', github: 'GitHub', oidc: 'single sign-on' };
-
-function rightsOf({ roles }: Caller): Markup {
-  if (roles === 'all') return html`<p>You are a hub admin.</p>`;
-  if (roles.size === 0) return html`<p>You have no role in any project yet. Ask an admin for one.</p>`;
-  const rows = [...roles].map(([project, role]) => html`<tr><td>${project}</td><td>${role}</td></tr>`);
-  return html`<table><tr><th>Project</th><th>Your role</th></tr>${rows}</table>`;
-}

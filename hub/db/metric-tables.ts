@@ -1,0 +1,1 @@
+export type MetricTables = Record<never, never>;

@@ -1,0 +1,5 @@
+import { createRouter } from '../http/routing.ts';
+
+export function metricRoutes(_parts: object) {
+  return createRouter();
+}

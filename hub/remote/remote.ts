@@ -1,0 +1,9 @@
+import type { Logger } from 'pino';
+import type { Db } from '../db/schema.ts';
+import type { Presence } from '../fleet/presence.ts';
+
+export class Remote {
+  constructor(readonly parts: { db: Db; presence: Presence; log: Logger }) {}
+
+  async close(): Promise<void> {}
+}

@@ -1,0 +1,5 @@
+import { createRouter } from '../http/routing.ts';
+
+export function remoteRoutes(_parts: object) {
+  return createRouter();
+}

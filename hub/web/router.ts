@@ -1,0 +1,37 @@
+import { createRouter } from '@tanstack/react-router';
+import { BASE_PATH } from './client/api.ts';
+import { dashboardRoutes } from './dashboard/routes.ts';
+import { jobRoutes } from './jobs/routes.ts';
+import { runRoutes } from './runs/routes.ts';
+import { scheduleRoutes } from './schedules/routes.ts';
+import { serverRoutes } from './servers/routes.ts';
+import { settingsRoutes } from './settings/routes.ts';
+import { Crashed, NoSuchPage } from './shell/dead-ends.tsx';
+import { rootRoute } from './shell/root.ts';
+import { parseSearch, stringifySearch } from './shell/search.ts';
+import { Loading } from './ui/states.tsx';
+
+// A new first part of a path must also be listed in hub/site/routes.ts.
+export const router = createRouter({
+  routeTree: rootRoute.addChildren([
+    ...dashboardRoutes,
+    ...runRoutes,
+    ...serverRoutes,
+    ...jobRoutes,
+    ...scheduleRoutes,
+    ...settingsRoutes,
+  ]),
+  basepath: BASE_PATH || '/',
+  parseSearch,
+  stringifySearch,
+  defaultPreload: 'intent',
+  defaultPendingComponent: Loading,
+  defaultErrorComponent: Crashed,
+  defaultNotFoundComponent: NoSuchPage,
+});
+
+declare module '@tanstack/react-router' {
+  interface Register {
+    router: typeof router;
+  }
+}

@@ -1,0 +1,122 @@
+import { useNavigate } from '@tanstack/react-router';
+import {
+  FileCode2,
+  History,
+  LayoutTemplate,
+  LogOut,
+  type LucideIcon,
+  Play,
+  Plus,
+  Search,
+  Server,
+  Settings,
+  SunMoon,
+} from 'lucide-react';
+import { api, read, readAll } from '../client/api.ts';
+import { useAnswer } from '../client/queries.ts';
+import { useSession } from '../client/session.ts';
+import { useSections } from '../settings/sections.ts';
+import { PLACES } from './places.ts';
+import { signOut } from './sidebar.tsx';
+import { chooseTheme, THEMES } from './theme.ts';
+
+const MAX_SHOWN = 50;
+const RUN_ID = /^[0-9a-z]{16}$/;
+
+export interface Entry {
+  label: string;
+  hint?: string;
+  icon: LucideIcon;
+  act(): unknown;
+}
+
+/** What the palette offers for the words typed so far, best first. */
+export function useEntries(typed: string): Entry[] {
+  const go = useNavigate();
+  const { can, project } = useSession();
+  const text = typed.trim();
+  const words = text.toLowerCase().split(/\s+/);
+  const rank = ({ label }: Entry): number =>
+    Number(label.toLowerCase() !== text.toLowerCase()) +
+    Number(!label.toLowerCase().startsWith(words[0] ?? ''));
+  const found = [...useCommands(), ...useNamedThings(project)]
+    .filter(({ label, hint }) => words.every((word) => `${label} ${hint ?? ''}`.toLowerCase().includes(word)))
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, MAX_SHOWN);
+  if (!text) return found;
+  if (RUN_ID.test(text))
+    found.unshift({
+      label: `Open the run ${text}`,
+      icon: History,
+      act: () => go({ to: '/runs/$id', params: { id: text } }),
+    });
+  found.push({
+    label: `Search output for "${text}"`,
+    icon: Search,
+    act: () => go({ to: '/search', search: { text } }),
+  });
+  if (can('write:runs'))
+    found.push({
+      label: `Compose the command "${text}"`,
+      icon: Play,
+      act: () => go({ to: '/run', search: { command: text } }),
+    });
+  return found;
+}
+
+function useCommands(): Entry[] {
+  const go = useNavigate();
+  const { me, can } = useSession();
+  const entries: (Entry | false)[] = [
+    ...PLACES.map(({ to, label, icon, key }) => ({
+      label,
+      icon,
+      hint: `G ${key.toUpperCase()}`,
+      act: () => go({ to }),
+    })),
+    can('write:jobs') && { label: 'New job', icon: Plus, act: () => go({ to: '/jobs/new' }) },
+    { label: 'Templates', icon: LayoutTemplate, act: () => go({ to: '/templates' }) },
+    me.isAdmin && {
+      label: 'Add a server',
+      icon: Plus,
+      act: () => go({ to: '/servers', search: { add: 'server' } }),
+    },
+    ...useSections().map(({ to, label }) => ({
+      label,
+      hint: 'Settings',
+      icon: Settings,
+      act: () => go({ to }),
+    })),
+    ...THEMES.map((name) => ({
+      label: `Use the ${name} theme`,
+      icon: SunMoon,
+      act: () => chooseTheme(name),
+    })),
+    { label: 'Sign out', icon: LogOut, act: signOut },
+  ];
+  return entries.filter((entry) => entry !== false);
+}
+
+function useNamedThings(project: string | undefined): Entry[] {
+  const go = useNavigate();
+  const servers = useAnswer(['palette', 'servers', project], () =>
+    readAll((page) => read(api.servers.$get({ query: { ...page, project } }))),
+  );
+  const jobs = useAnswer(['palette', 'jobs', project], () =>
+    readAll((page) => read(api.jobs.$get({ query: { ...page, project } }))),
+  );
+  return [
+    ...(jobs.data ?? []).map(({ name, project: owner }) => ({
+      label: name,
+      hint: `Job in ${owner}`,
+      icon: FileCode2,
+      act: () => go({ to: '/jobs/$owner/$name', params: { owner, name } }),
+    })),
+    ...(servers.data ?? []).map(({ name, status }) => ({
+      label: name,
+      hint: `Server, ${status}`,
+      icon: Server,
+      act: () => go({ to: '/servers/$name', params: { name } }),
+    })),
+  ];
+}

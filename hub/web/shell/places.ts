@@ -1,0 +1,22 @@
+import {
+  CalendarClock,
+  FileCode2,
+  History,
+  LayoutDashboard,
+  Play,
+  Search,
+  Server,
+  Settings,
+} from 'lucide-react';
+
+/** The main views. `key` follows G to go there. */
+export const PLACES = [
+  { to: '/', label: 'Dashboard', icon: LayoutDashboard, key: 'd' },
+  { to: '/servers', label: 'Servers', icon: Server, key: 's' },
+  { to: '/run', label: 'Run', icon: Play, key: 'r' },
+  { to: '/runs', label: 'History', icon: History, key: 'h' },
+  { to: '/search', label: 'Search output', icon: Search, key: 'o' },
+  { to: '/jobs', label: 'Jobs', icon: FileCode2, key: 'j' },
+  { to: '/schedules', label: 'Schedules', icon: CalendarClock, key: 'c' },
+  { to: '/settings', label: 'Settings', icon: Settings, key: 'e' },
+] as const;

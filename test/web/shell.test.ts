@@ -1,0 +1,126 @@
+import { expect, test } from 'vitest';
+import { PASSWORD } from '../support/people.ts';
+import { PHONE } from '../support/tab.ts';
+import { inspect } from './support/inspect.ts';
+import { sharedSite } from './support/site.ts';
+
+const site = sharedSite();
+const { fleet } = site;
+
+test('a deep link leads through the sign-in, and back', async () => {
+  const tab = await site.newTab();
+  const link = `${fleet.url}/servers?on=zone+in+%28a%2Cb%29%2Cweb-*`;
+  await tab.page.goto(link);
+  await inspect(tab, 'sign-in');
+
+  await tab.submit('Sign in', { 'User name': 'ada', Password: PASSWORD });
+
+  await tab.shows('Servers');
+  expect(tab.page.url()).toBe(link);
+});
+
+test('the palette and the shortcuts reach views, servers and jobs without a mouse', async () => {
+  await fleet.apply({ name: 'nightly-backup', script: 'true' });
+  const tab = await site.open('/');
+  const { page } = tab;
+
+  await page.keyboard.press('Control+k');
+  await page.keyboard.type('nightly');
+  await page.getByRole('option', { name: /nightly-backup/, selected: true }).waitFor();
+  await inspect(tab, 'palette');
+  await page.keyboard.press('Enter');
+  await page.waitForURL(`${fleet.url}/jobs/default/nightly-backup`);
+
+  await page.keyboard.type('gh');
+  await tab.shows('History');
+  expect(await page.title()).toBe('History · Drover');
+});
+
+test('a lost connection shows, and what was missed arrives after it', async () => {
+  const tab = await site.open('/settings');
+  const notice = tab.page.getByText('Reconnecting to the hub.');
+
+  await fleet.hub.kill();
+  await notice.waitFor();
+  await fleet.startHub();
+  await fleet.api('/projects', { method: 'POST', body: { name: 'shop' } });
+
+  await notice.waitFor({ state: 'detached' });
+  await tab.page.getByLabel('Show project').selectOption('shop');
+  await tab.page.getByRole('link', { name: 'History' }).click();
+  await tab.page.waitForURL(`${fleet.url}/runs?project=shop`);
+  await tab.page.getByLabel('Show project').selectOption('All projects');
+  await tab.page.waitForURL(`${fleet.url}/runs`);
+  expect(
+    (await tab.takeErrors()).filter((error) => !/ERR_CONNECTION|ERR_EMPTY|ERR_SOCKET|WebSocket/.test(error)),
+  ).toEqual([]);
+});
+
+test('an access token that has run out is renewed without a word', async () => {
+  const tab = await site.open('/settings');
+
+  await fleet.api('/encryption-key/rotate', { method: 'POST' });
+  await fleet.api('/projects', { method: 'POST', body: { name: 'after-rotation' } });
+
+  await tab.page.getByRole('option', { name: 'after-rotation' }).waitFor({ state: 'attached' });
+  expect(tab.page.url()).toBe(`${fleet.url}/settings`);
+  expect((await tab.takeErrors()).filter((error) => !error.startsWith('401 '))).toEqual([]);
+});
+
+test('a user who is disabled is sent to the sign-in', async () => {
+  const tab = await site.open('/runs', 'vera');
+
+  await fleet.api('/users/vera', { method: 'PATCH', body: { isActive: false } });
+
+  await tab.shows('Sign in');
+  expect((await tab.takeErrors()).filter((error) => !/^401 |WebSocket/.test(error))).toEqual([]);
+  await tab.page.goto('about:blank');
+  await tab.takeErrors();
+});
+
+test('the theme that was chosen stays', async () => {
+  const { page } = await site.open('/');
+  const ground = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  const light = await ground();
+
+  await page.getByRole('button', { name: 'Theme: system' }).click();
+  await page.getByRole('button', { name: 'Theme: light' }).click();
+  await page.reload();
+
+  await page.getByRole('button', { name: 'Theme: dark' }).waitFor();
+  expect(await ground()).not.toBe(light);
+});
+
+test('on a phone, the menu opens the views', async () => {
+  const tab = await site.open('/settings/nothing/here');
+  await tab.shows('No such page');
+  await tab.page.setViewportSize(PHONE);
+
+  await tab.submit('Menu');
+  await tab.page.getByRole('link', { name: 'Jobs' }).click();
+
+  await tab.shows('Jobs');
+});
+
+test('the page can run no script of its own making, and reach nothing but the hub', async () => {
+  const tab = await site.open('/');
+  const elsewhere = `http://localhost:${fleet.port}/livez`;
+
+  const outcomes = await tab.page.evaluate(async (url) => {
+    const attempt = async (work: () => unknown) =>
+      Promise.resolve()
+        .then(work)
+        .then(
+          () => 'allowed',
+          () => 'refused',
+        );
+    return [
+      await attempt(() => document.body.insertAdjacentHTML('beforeend', '<b>markup</b>')),
+      await attempt(() => Object.assign(document.createElement('script'), { text: '0' })),
+      await attempt(() => fetch(url, { mode: 'no-cors' })),
+    ];
+  }, elsewhere);
+
+  expect(outcomes).toEqual(['refused', 'refused', 'refused']);
+  expect((await tab.takeErrors()).join()).toContain('Content Security Policy');
+});
