@@ -30,7 +30,10 @@ export async function searchRuns(text: string, flags: SearchFlags): Promise<void
   } while (cursor && shown < most);
 
   if (flags.json) process.stdout.write(shown === 0 ? '[]\n' : '\n]\n');
-  else if (shown === 0) process.stderr.write('No match in the output of any run.\n');
+  else if (shown === 0) {
+    const isFiltered = [project, job, status, server, command, since, until].some(Boolean);
+    process.stderr.write(`No match in the output of any run${isFiltered ? ' that fits the filters' : ''}.\n`);
+  }
   if (cursor) process.stderr.write(`There may be more than these ${most}. Raise --limit to see them.\n`);
   if (unreadable.length > 0) {
     const ids = unreadable.join(', ');

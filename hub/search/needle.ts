@@ -1,6 +1,7 @@
 import { HIT_TEXT_LENGTH } from '../../shared/api/search.ts';
 import { cleanLines } from '../../shared/output/clean.ts';
 import { parseStructured, renderStructured } from '../../shared/output/structured.ts';
+import { EntrySieve } from './entry-sieve.ts';
 import { Sieve } from './sieve.ts';
 
 export interface Match {
@@ -10,16 +11,18 @@ export interface Match {
   truncated: boolean;
 }
 
+type Line = [start: number, bytes: string];
+
 /** Finds a text in what people see of raw output. Cleaning is slow, so only lines that pass a sieve are cleaned. */
 export class Needle {
   private readonly exact: RegExp;
   private readonly sieve: Sieve;
+  private readonly entrySieve: EntrySieve;
 
   constructor(text: string, ignoreCase: boolean) {
     this.exact = new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), ignoreCase ? 'iu' : 'u');
-    // A structured line escapes these characters. The longest part without them is there in either kind of line.
-    const part = text.split(/["\\\t]/).reduce((a, b) => (b.length > a.length ? b : a));
-    this.sieve = new Sieve(part || text, ignoreCase);
+    this.sieve = new Sieve(text, ignoreCase);
+    this.entrySieve = new EntrySieve(text);
   }
 
   isIn(raw: string): boolean {
@@ -28,7 +31,7 @@ export class Needle {
 
   /** One match for each line that holds the text. `raw` has one character for each byte. */
   *matchesIn(raw: string): Generator<Match> {
-    for (const [start, bytes] of this.sieve.lines(raw)) {
+    for (const [start, bytes] of merged(this.sieve.lines(raw), this.entrySieve.lines(raw))) {
       const line = cleanLines({ stream: 'stdout', data: Buffer.from(bytes, 'latin1') });
       const entry = parseStructured(line);
       for (const shown of entry ? [...renderStructured(entry).split('\n'), line] : [line]) {
@@ -39,6 +42,18 @@ export class Needle {
       }
     }
   }
+}
+
+/** In the order of their starts, and a line that both have only once. */
+function* merged(some: Generator<Line>, others: Generator<Line>): Generator<Line> {
+  let other = others.next();
+  for (const line of some) {
+    for (; !other.done && other.value[0] <= line[0]; other = others.next()) {
+      if (other.value[0] < line[0]) yield other.value;
+    }
+    yield line;
+  }
+  for (; !other.done; other = others.next()) yield other.value;
 }
 
 function excerpt(line: string, { index, 0: match }: RegExpExecArray): Pick<Match, 'text' | 'truncated'> {

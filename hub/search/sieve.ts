@@ -78,13 +78,22 @@ function rarityOf(character: string): number {
   return rank < 0 ? COMMONEST_FIRST.length : rank;
 }
 
-/** Matches these characters with a few colour codes between them, or their start up to any other code. */
-function patternOf(spellings: string[][]): string {
+/** Matches the bytes of a text in any letter case. */
+export function spellingsPattern(text: string): string {
+  return [...text].map((character) => anyOf(casesOf(character).map(bytesOf))).join('');
+}
+
+function anyOf(ways: string[]): string {
   const escaped = (bytes: string): string =>
     Buffer.from(bytes, 'latin1').toString('hex').replace(/../g, '\\x$&');
+  return `(?:${ways.map(escaped).join('|')})`;
+}
+
+/** Matches these characters with a few colour codes between them, or their start up to any other code. */
+function patternOf(spellings: string[][]): string {
   return spellings
     .slice(0, PATTERN_CHARACTERS)
-    .map((ways) => `(?:${ways.map(escaped).join('|')})`)
+    .map(anyOf)
     .reduceRight(
       (rest, first) => (rest ? `${first}${COLOUR}{0,2}(?:${rest}|${OTHER_CODE}|${COLOUR}{3})` : first),
       '',

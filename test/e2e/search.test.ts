@@ -70,6 +70,13 @@ test('finds and shows a structured entry as people read it', async () => {
   await fleet.run({ job: 'logs' });
 
   expect(await search('key "shop"')).toMatchObject([{ job: 'logs', text: 'ERROR    no key "shop"' }]);
+  expect(await search('ERROR    no key')).toHaveLength(1);
+});
+
+test('says so when filters may be why nothing was found', async () => {
+  const { stderr } = await fleet.cli(['runs', '--search', 'disk', '--job', 'misspelt']);
+
+  expect(stderr).toBe('No match in the output of any run that fits the filters.\n');
 });
 
 test("covers only the caller's projects", async () => {
