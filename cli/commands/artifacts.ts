@@ -106,13 +106,22 @@ async function download(
 
 async function cat(run: string, name: string, flags: Flags): Promise<void> {
   const hub = connect(flags);
-  const [artifact, ...others] = await choose(hub, run, [name], flags);
+  const fitting = await choose(hub, run, [name], flags);
+  const [artifact, ...others] = fitting.length > 1 ? await ofLastAttempts(hub, run, fitting) : fitting;
   if (!artifact || others.length > 0) {
+    const how = others.some(({ server }) => server !== artifact?.server) ? 'Add --server, or give' : 'Give';
     throw new Error(
-      `"${name}" fits ${others.length + 1} artifacts. Add --server, or give an id from: drover artifacts ${run}`,
+      `"${name}" fits ${others.length + 1} artifacts. ${how} an id from: drover artifacts ${run}`,
     );
   }
   await open(hub, artifact, (body) => pipeline(body, process.stdout, { end: false }));
+}
+
+/** All of them, if only attempts that were retried left any. */
+async function ofLastAttempts(hub: HubClient, run: string, artifacts: Artifact[]): Promise<Artifact[]> {
+  const { tasks } = await hub.call<Run>(path`/runs/${run}`);
+  const last = artifacts.filter(({ taskId }) => !tasks.some(({ id, retried }) => id === taskId && retried));
+  return last.length > 0 ? last : artifacts;
 }
 
 async function remove(run: string, names: string[], flags: Flags & { all?: boolean }): Promise<void> {

@@ -117,6 +117,14 @@ describe('what a task leaves', () => {
     expect((await shared.cli(['artifacts', 'cat', ended.id, 'name'])).stderr).toContain('--server');
   });
 
+  test('in each of several attempts is printed as the last one left it', async () => {
+    const script = 'echo "$DROVER_ATTEMPT_NUMBER" >"$DROVER_ARTIFACTS/n"; [ "$DROVER_ATTEMPT_NUMBER" = 2 ]';
+    await shared.apply({ name: 'twice', on: 'local', script, retry: { count: 1, delay: '1s' } });
+    const { id } = await shared.run({ job: 'twice' });
+
+    expect(await shared.cli(['artifacts', 'cat', id, 'n'])).toMatchObject({ code: 0, stdout: '2\n' });
+  });
+
   test('stays until it or its run is deleted', async () => {
     const ended = await run('head -c 100000 /dev/zero | tee one >two; echo x >three');
     const blobs = join(shared.hubDir, 'output', ended.id);
