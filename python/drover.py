@@ -143,7 +143,13 @@ def artifact_path(name):
 
 def save_artifact(name, data):
     """Keeps bytes, or text as UTF-8, with the run. Returns the file's path."""
-    content = data.encode("utf-8") if isinstance(data, str) else memoryview(data)
+    try:
+        content = data.encode("utf-8") if isinstance(data, str) else memoryview(data)
+    except TypeError:
+        raise TypeError(
+            f"The artifact {name} takes text or bytes, not {type(data).__name__}. "
+            "Use json.dumps(), or write a file to artifact_path()."
+        ) from None
     path = artifact_path(name)
     _save(path, content)
     get_logger()._write("info", name, event="artifact", data={"bytes": os.path.getsize(path)})

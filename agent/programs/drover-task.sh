@@ -98,8 +98,13 @@ case $action:$# in
   save:[12])
     name=${2:-${1##*/}}
     case /$name/ in /-/ | //* | */../*) fail 'give the artifact a name such as report.csv' ;; esac
-    [ "$1" = - ] || exec <"$1"
+    if [ "$1" != - ]; then
+      [ ! -d "$1" ] || fail "$1 is a folder; copy it into \$DROVER_ARTIFACTS"
+      [ -r "$1" ] || fail "$1 is not there, or cannot be read"
+      exec <"$1"
+    fi
     path=${DROVER_ARTIFACTS:?}/$name
+    [ ! -d "$path" ] || fail "$name is a folder among the artifacts; give the file's name too"
     # By another name first, since the input may be that very file.
     mkdir -p "${path%/*}" && cat >"$path.$$" && mv -f "$path.$$" "$path" || { rm -f "$path.$$"; exit 1; }
     line info "$name" ',"event":"artifact"'

@@ -184,13 +184,20 @@ describe('drover-task', () => {
     expect(await fleet.client.list(`/runs/${runId}/artifacts`)).toMatchObject([{ name: 'x', size: 6 }]);
   });
 
-  test.for(['info two words', 'progress 1 x', 'save - ../x', 'output a/b 1', 'time x', 'dance'])(
-    'refuses "%s"',
-    async (words) => {
-      expect(await run({ script: `drover-task ${words}` })).toMatchObject({
-        exitCode: 2,
-        output: expect.stringMatching(/^(Usage: )?drover-task/),
-      });
-    },
-  );
+  test.for([
+    'info two words',
+    'progress 1 x',
+    'save - ../x',
+    'save /no/file',
+    'save /etc',
+    'save - .',
+    'output a/b 1',
+    'time x',
+    'dance',
+  ])('refuses "%s"', async (words) => {
+    expect(await run({ script: `drover-task ${words}` })).toMatchObject({
+      exitCode: 2,
+      output: expect.stringMatching(/^(Usage: )?drover-task/),
+    });
+  });
 });

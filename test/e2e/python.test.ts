@@ -93,6 +93,12 @@ describe('the module', () => {
     },
   );
 
+  test('says what an artifact can be made of', async () => {
+    const { stderr } = await run('refusal', { script: 'import drover; drover.save_artifact("a.json", {})' });
+
+    expect(stderr).toContain('The artifact a.json takes text or bytes, not dict.');
+  });
+
   test('gives no secret away, however it is escaped', async () => {
     const value = 'hush"hush\\hush\'hüsh\thush\n"second" hush';
     await fleet.api('/projects/default/secrets/TOKEN', { method: 'PUT', body: { value } });
