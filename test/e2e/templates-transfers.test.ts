@@ -158,6 +158,16 @@ test('http-data-sync sends in batches, and says how far it got', async () => {
   expect(source.seen.some(({ headers }) => headers.authorization)).toBe(false);
 });
 
+test('http-data-sync keeps every digit of a number', async () => {
+  const records = '[{"amount": 1234567890.123456789012, "rates": [1.10, 1E+400], "ü": null}]';
+  const source = await startSite((_, response) => response.end(records));
+  const target = await startSite((_, response) => response.end());
+
+  await runTemplate(fleet, 'http-data-sync', { SOURCE_URL: source.url, TARGET_URL: target.url });
+
+  expect(target.seen.map(({ body }) => String(body))).toEqual([records]);
+});
+
 describe('email-report', () => {
   async function mailServer(password: string, options = {}) {
     const { caFile, ...tls } = await certificate(fleet.dir);

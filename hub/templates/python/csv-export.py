@@ -2,15 +2,13 @@
 from __future__ import annotations
 
 import itertools
-import json
-from decimal import Decimal
 from typing import Any
 
 from drover import get_logger, set_output
 
 from parts.artifacts import new_artifact
 from parts.basics import Problem, items, number, run, text
-from parts.records import fetch_records, value_at
+from parts.records import exact_json, fetch_records, value_at
 from parts.spreadsheets import write_csv
 
 log = get_logger()
@@ -22,12 +20,11 @@ def cell(record: dict[str, Any], column: str) -> str:
     value = record[column] if column in record else value_at(record, column)
     if value is None:
         return ""
-    return str(value) if isinstance(value, (str, Decimal)) else json.dumps(value, ensure_ascii=False, default=float)
+    return value if isinstance(value, str) else exact_json(value)
 
 
 def main() -> None:
-    # As decimals, numbers keep every digit that the API gave.
-    found = fetch_records(number("TIMEOUT_SECONDS", 60, 0.1, 3600), parse_float=Decimal)
+    found = fetch_records(number("TIMEOUT_SECONDS", 60, 0.1, 3600))
     records = [record if isinstance(record, dict) else {"value": record} for record in found]
     columns = items("FIELDS", "") or list(dict.fromkeys(name for record in records for name in record))
     if len(columns) > MAX_COLUMNS:

@@ -4,8 +4,8 @@ from __future__ import annotations
 from drover import get_logger, is_rehearsal, set_output
 
 from parts.basics import Problem, choice, number, run, text
-from parts.records import fetch_records
-from parts.web import authorization, origin, send_json
+from parts.records import exact_json, fetch_records
+from parts.web import authorization, origin, send_json_text
 
 log = get_logger()
 
@@ -27,7 +27,7 @@ def main() -> None:
     for sent in range(0, len(records), size):
         batch = records[sent : sent + size]
         try:
-            send_json(target, batch[0] if is_single else batch, seconds, method, headers)
+            send_json_text(target, exact_json(batch[0] if is_single else batch), seconds, method, headers)
         except Problem as problem:
             set_output("sent", str(sent))
             raise Problem(f"Stopped after {sent} of {len(records)} records. {problem}") from None

@@ -3,7 +3,8 @@ from __future__ import annotations
 
 import json
 import re
-from typing import Any, Callable
+from decimal import Decimal
+from typing import Any
 
 from parts.basics import MB, Problem, number, text
 from parts.web import authorization, chunks, next_address, opened, origin
@@ -17,7 +18,17 @@ def value_at(value: Any, path: str) -> Any:
     return value
 
 
-def fetch_records(seconds: float, parse_float: Callable[[str], Any] = float) -> list[Any]:
+def exact_json(value: Any) -> str:
+    """The json module cannot write a decimal without rounding it."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{exact_json(key)}: {exact_json(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(exact_json, value)) + "]"
+    return str(value) if isinstance(value, Decimal) else json.dumps(value, ensure_ascii=False)
+
+
+def fetch_records(seconds: float) -> list[Any]:
+    """Fractions are decimals, which keep every digit that the API gave."""
     first = url = text("SOURCE_URL")
     records_path, next_path = text("RECORDS_PATH", ""), text("NEXT_PATH", "")
     credentials = authorization("SOURCE")
@@ -34,7 +45,7 @@ def fetch_records(seconds: float, parse_float: Callable[[str], Any] = float) -> 
         if size > limit:
             raise Problem("The pages come to more than MAX_MB.")
         try:
-            page = json.loads(body, parse_float=parse_float)
+            page = json.loads(body, parse_float=Decimal)
         except (ValueError, RecursionError):
             raise Problem(f"{origin(url)} did not answer with JSON.") from None
         found = value_at(page, records_path)

@@ -115,6 +115,10 @@ def call(url: str, seconds: float, **request: Any) -> bytes:
 def send_json(
     url: str, value: object, seconds: float, method: str = "POST", headers: dict[str, str] | None = None
 ) -> bytes:
+    return send_json_text(url, json.dumps(value, ensure_ascii=False), seconds, method, headers)
+
+
+def send_json_text(url: str, document: str, seconds: float, method: str, headers: dict[str, str] | None) -> bytes:
     # Half of a surrogate pair cannot be UTF-8. It becomes the escape that JSON has for it.
-    body = json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace")
+    body = document.encode(errors="backslashreplace")
     return call(url, seconds, method=method, body=body, headers={"Content-Type": "application/json", **(headers or {})})
