@@ -91,7 +91,7 @@ export class Trays {
     if (refused.length === 0) return undefined;
     const { mask } = this;
     const count = `${plural(refused.length, kind)} could not be kept`;
-    if (!mask) return `${count}. See why with: drover artifacts RUN`;
+    if (!mask) return `${count}. The run's list of artifacts says why.`;
     const named = refused
       .slice(0, NAMED_IN_REASON)
       .map(({ name, problem }) => `${mask(Buffer.from(name)).slice(0, NAME_LENGTH_IN_REASON)} (${problem})`);

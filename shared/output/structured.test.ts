@@ -15,6 +15,11 @@ test.for([
   expect(renderStructuredLines(`before\n${line(fields)}\nafter`)).toBe(`before\n${text}\nafter`);
 });
 
+test('a long id keeps its digits', () => {
+  const text = line({ data: { id: 0, share: 0.12345678901234566 } }).replace(':0,', ':1234567890123456789,');
+  expect(renderStructuredLines(text)).toBe('INFO     rows id=1234567890123456789 share=0.12345678901234566');
+});
+
 test('a number in which a secret was masked does not spoil its line', () => {
   const masked = line({ message: '"4711', data: { pin: 4711, more: 147110 } }).replaceAll('4711', '***');
 

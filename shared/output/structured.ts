@@ -23,14 +23,15 @@ export const structuredLineSchema = z.object({
 export type StructuredLine = z.infer<typeof structuredLineSchema>;
 
 const LEVEL_WIDTH = 8;
-/** A JSON string, which is passed over, or else a number in which a secret was masked. */
-const STRING_OR_MASKED_NUMBER = /"(?:[^"\\]|\\.)*(?:"|$)|[\d.*-]+/g;
+const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*(?:"|$)|[\d.*-]+/g;
+/** A number in which a secret was masked, or an id that a float would round. It is read as text. */
+const UNREADABLE_NUMBER = /^[\d.-]*\*|^-?\d{16,}$/;
 
 /** Nothing for any other line. */
 export function parseStructured(line: string): StructuredLine | undefined {
   if (!line.startsWith(STRUCTURED_MARKER)) return undefined;
-  const json = line.includes('***')
-    ? line.replace(STRING_OR_MASKED_NUMBER, (part) => (/^[\d.-]*\*/.test(part) ? `"${part}"` : part))
+  const json = /\*{3}|\d{16}/.test(line)
+    ? line.replace(STRING_OR_NUMBER, (part) => (UNREADABLE_NUMBER.test(part) ? `"${part}"` : part))
     : line;
   try {
     return structuredLineSchema.safeParse(JSON.parse(json)).data;
