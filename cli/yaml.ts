@@ -6,9 +6,11 @@ import {
   isNode,
   isPair,
   LineCounter,
+  type Node,
   parseDocument,
   stringify as toYaml,
   visit,
+  type YAMLError,
 } from 'yaml';
 import { errorMessage } from '../shared/errors.ts';
 
@@ -25,6 +27,9 @@ const PLAINER: Record<string, string> = {
   MULTIPLE_DOCS: 'A second document begins here. Put all the jobs under one "jobs:".',
   TAB_AS_INDENT: 'YAML is indented with spaces, and it is not clear how many these tabs stand for.',
 };
+/** A line's value, where it is not quoted and YAML takes part of it for syntax: a cron expression, say, or a command. */
+const NEEDS_QUOTES = /^[ -]*\w+: +(?:[*@%`!]|\[ |[^"'[{|>&\s].*: )/;
+const QUOTE_IT = 'Put the value in quotes, or on lines of its own after "|".';
 
 export interface YamlFile {
   content: unknown;
@@ -45,14 +50,12 @@ export function readYaml(text: string, file: string): YamlFile {
     document.errors.find(({ code }) => code === 'TAB_AS_INDENT') ??
     document.errors[0] ??
     document.warnings[0];
-  if (error)
-    throw new Error(`${file}, line ${lineAt(error.pos[0])}: ${PLAINER[error.code] ?? error.message}`);
-  visit(document, {
-    Alias(_, alias) {
-      if (alias.resolve(document)) return;
-      const hint = `*${alias.source} refers to no anchor. Put a value that begins with * in quotes.`;
-      throw new Error(`${file}, line ${lineAt(alias.range?.[0] ?? 0)}: ${hint}`);
-    },
+  if (error) {
+    const line = lineAt(error.pos[0]);
+    throw new Error(`${file}, line ${line}: ${explain(error, text.split('\n')[line - 1] ?? '')}`);
+  }
+  refuseMisreadings(document, (node, why) => {
+    throw new Error(`${file}, line ${lineAt(node.range?.[0] ?? 0)}: ${why}`);
   });
   const lineOf = (path: string[]): number | undefined => {
     for (let length = path.length; length > 0; length--) {
@@ -68,6 +71,39 @@ export function readYaml(text: string, file: string): YamlFile {
   } catch (error) {
     throw new Error(`${file}: ${errorMessage(error)}`);
   }
+}
+
+function explain(error: YAMLError, line: string): string {
+  const plainer = PLAINER[error.code];
+  if (plainer) return plainer;
+  if (/^[ -]*(\w+: *)?\u00a0/.test(line))
+    return 'This line has a no-break space, as text from a web page can. Replace it with an ordinary one.';
+  if (NEEDS_QUOTES.test(line)) return `YAML takes part of this value for its own syntax. ${QUOTE_IT}`;
+  return error.message;
+}
+
+/** What is valid YAML, but not what its writer meant. */
+function refuseMisreadings(document: Document, refuse: (node: Node, why: string) => never): void {
+  visit(document, {
+    Alias(_, alias) {
+      if (alias.resolve(document)) return;
+      refuse(alias, `*${alias.source} refers to no anchor. Put a value that begins with * in quotes.`);
+    },
+    Map(place, map) {
+      if (place === 'key') refuse(map, 'Put a value that begins with {{ in quotes.');
+    },
+    Scalar(_, scalar, ancestors) {
+      if (scalar.tag === '!') refuse(scalar, `YAML would drop the "!" that begins this value. ${QUOTE_IT}`);
+      const parent = ancestors.at(-1);
+      const isScript = isPair(parent) && String(parent.key) === 'script' && scalar.type === 'PLAIN';
+      if (isScript && scalar.comment !== undefined && endsInsideQuotes(String(scalar.value)))
+        refuse(scalar, `YAML would end this script at the " #" inside its quotes. ${QUOTE_IT}`);
+    },
+  });
+}
+
+function endsInsideQuotes(script: string): boolean {
+  return /["']/.test(script.replace(/\\.|'[^']*'|"(?:\\.|[^"\\])*"/g, ''));
 }
 
 function parse(text: string): { document: Document; lineAt(offset: number): number } {
