@@ -86,7 +86,10 @@ function withLine(error: unknown, { lineOf }: YamlFile, name: string): unknown {
   const [, field, key] = /^(jobs[\w.]*): (?:Unrecognized keys?: "([^"]*)")?/.exec(errorMessage(error)) ?? [];
   if (!(error instanceof HubRefusal) || !field) return error;
   const line = lineOf([...field.split('.'), ...(key ? [key] : [])]);
-  return new Error(`${name}, line ${line ?? 1}: ${error.message} Nothing was saved.`);
+  const cause = error.message
+    .replace(/Invalid input: expected \w+, received null\.?$/, 'It has no value. Give one, or take it out.')
+    .replace(/(?<![.?])$/, '.');
+  return new Error(`${name}, line ${line ?? 1}: ${cause} Nothing was saved.`);
 }
 
 async function readSource(file: string): Promise<Buffer> {

@@ -214,6 +214,8 @@ jobs:
     ['    timout: 1m', /line 15: .*"timout"/],
     ['    retry: {count: 1, delay: 2h}', /line 15: .*Set a longer window/],
     ['    python: {version: "3.12"}', /line 15: .*language: python/],
+    ['    description:', /line 15: .*description: It has no value/],
+    ['  - {name: third, file: gone.sh}', /line 15: .*drover jobs scripts\. Nothing was saved/],
     ['    script: again', /line 15: .*unique/],
     ['---\njobs: []', /line 15: A second document/],
   ])('one mistake, %j, names its line and saves nothing', async ([mistake, message], { task }) => {
