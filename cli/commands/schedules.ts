@@ -10,7 +10,7 @@ import {
   type ProjectFlags,
 } from '../client/actions.ts';
 import { connect, withClientFlags } from '../client/connection.ts';
-import { type HubClient, path } from '../client/hub-client.ts';
+import { type HubClient, HubRefusal, path } from '../client/hub-client.ts';
 import { examples, flagValue, instant, keyValues, listCommand, wholeNumber } from '../program.ts';
 import { printWarnings } from '../view/applied.ts';
 import { styleOf } from '../view/style.ts';
@@ -146,9 +146,17 @@ async function findAll(hub: HubClient, which: string, { project }: ProjectFlags)
   const ofJob = await hub.list<Schedule>('/schedules', { project, job: which });
   if (new Set(ofJob.map((schedule) => schedule.project)).size > 1)
     throw new Error(`Several projects have a job ${which}. Say which, with --project.`);
-  return ofJob.length > 0
-    ? ofJob
-    : [await hub.call<Schedule>(path`/schedules/${which}`, { query: { project } })];
+  if (ofJob.length > 0) return ofJob;
+  const query = { project };
+  try {
+    return [await hub.call<Schedule>(path`/schedules/${which}`, { query })];
+  } catch (error) {
+    if (!(error instanceof HubRefusal) || error.status !== 404) throw error;
+    await hub.call(path`/jobs/${which}`, { query }).catch(() => Promise.reject(error));
+    throw new Error(
+      `The job ${which} has no schedule. Add one with: drover schedules add ${which} EXPRESSION`,
+    );
+  }
 }
 
 async function findOne(hub: HubClient, which: string, flags: ProjectFlags): Promise<Schedule> {

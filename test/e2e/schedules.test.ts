@@ -141,6 +141,10 @@ describe.concurrent('with the clock in hand', () => {
     await fleet.cli(['schedules', 'enable', id]);
     await hub.set('2027-01-01T13:05Z');
     await fleet.cli(['schedules', 'delete', id]);
+    expect((await fleet.cli(['schedules', 'enable', 'tick'])).stderr).toContain(
+      'The job tick has no schedule',
+    );
+    expect((await fleet.cli(['schedules', 'enable', id])).stderr).toContain(`no schedule "${id}"`);
     await hub.set('2027-01-01T14:05Z');
     expect(await runsOf(fleet, { schedule: id, trigger: 'schedule' })).toMatchObject([
       { scheduledFor: '2027-01-01T10:05:00.000Z' },
