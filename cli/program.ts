@@ -74,6 +74,8 @@ export function instant(text: string): string {
   // A date alone would be read as UTC, and a time alone as local. Both are local here.
   const time = Date.parse(text.length === 10 ? `${text}T00:00` : text);
   if (Number.isNaN(time)) throw new Error('Write it like 2027-03-14, 2027-03-14T09:30 or 24h.');
+  const day = text.slice(0, 10);
+  if (!new Date(day).toISOString().startsWith(day)) throw new Error(`There is no day ${day}.`);
   return new Date(time).toISOString();
 }
 
