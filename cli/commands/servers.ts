@@ -8,6 +8,7 @@ import { examples, keyValues, listCommand, wholeNumber } from '../program.ts';
 import { ask } from '../view/prompt.ts';
 import { ago, type Cell, formatDetails, formatLabels, formatTable, show } from '../view/table.ts';
 import { addTokenCommands } from './join-tokens.ts';
+import { addMetricsCommand } from './server-metrics.ts';
 
 export function addServersCommands(program: Command): void {
   const servers = program
@@ -20,6 +21,7 @@ export function addServersCommands(program: Command): void {
         'drover servers token --uses 20 --label role=web',
         'drover servers label web-1 env=prod canary-',
         'drover servers drain web-1',
+        'drover servers metrics web-1 --range week',
       ),
     );
   const subcommand = (usage: string, description: string): Command =>
@@ -48,6 +50,8 @@ export function addServersCommands(program: Command): void {
   withClientFlags(subcommand('show <name>', 'show one server')).action((name: string, flags: ClientFlags) =>
     callAndShow<Server>(flags, path`/servers/${name}`, {}, describeServer),
   );
+
+  addMetricsCommand(servers);
 
   withClientFlags(
     subcommand('label <name> <labels...>', 'set labels with KEY=VALUE, and remove them with KEY-'),

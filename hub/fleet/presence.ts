@@ -18,6 +18,8 @@ interface FleetEvents {
   /** `offlineSince` is when the absence began that this connection ends. */
   connected: [link: AgentLink, hello: Hello, offlineSince: number];
   disconnected: [serverId: string];
+  /** At its greeting, and at each heartbeat. */
+  measured: [serverId: string, metrics: Metrics];
   report: [link: AgentLink, report: TaskReport];
   /** It was edited or removed. */
   changed: [serverId: string];
@@ -77,6 +79,7 @@ export class Presence extends EventEmitter<FleetEvents> {
     this.links.set(serverId, { link, instance: hello.instance });
     this.vitals.set(serverId, { facts: hello.facts, metrics: hello.metrics, lastSeenAt: Date.now() });
     this.saveLater(serverId);
+    this.emit('measured', serverId, hello.metrics);
     this.emit('connected', link, hello, offlineSince);
   }
 
@@ -90,7 +93,9 @@ export class Presence extends EventEmitter<FleetEvents> {
 
   noteHeartbeat(serverId: string, metrics: Metrics, facts: Facts | undefined): void {
     const vitals = this.vitals.get(serverId);
-    if (vitals) Object.assign(vitals, { metrics, facts: facts ?? vitals.facts, lastSeenAt: Date.now() });
+    if (!vitals) return;
+    Object.assign(vitals, { metrics, facts: facts ?? vitals.facts, lastSeenAt: Date.now() });
+    this.emit('measured', serverId, metrics);
   }
 
   async close(): Promise<void> {

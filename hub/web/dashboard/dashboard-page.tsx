@@ -1,6 +1,65 @@
+import { useNavigate, useSearch } from '@tanstack/react-router';
 import type { ReactNode } from 'react';
-import { Page } from '../ui/layout.tsx';
+import type { Overview } from '../../../shared/api/overview.ts';
+import type { Range } from '../../../shared/api/ranges.ts';
+import { useSession } from '../client/session.ts';
+import { RangeChoice, rangeOf } from '../ui/chart.range.tsx';
+import { Page, Stack } from '../ui/layout.tsx';
+import { Loaded } from '../ui/states.tsx';
+import { Activity } from './activity.tsx';
+import { NeedsAttention } from './attention.tsx';
+import css from './dashboard.module.css';
+import { Figures } from './figures.tsx';
+import { FirstSteps } from './first-steps.tsx';
+import { LatestRuns } from './latest-runs.tsx';
+import { NextSchedules } from './next-schedules.tsx';
+import { QuickRun } from './quick-run.tsx';
+import { RunCharts } from './run-charts.tsx';
+import { useOverview } from './use-overview.ts';
+import { useRunStats } from './use-run-stats.ts';
 
 export function DashboardPage(): ReactNode {
-  return <Page title="Dashboard" />;
+  const { project, can } = useSession();
+  const navigate = useNavigate({ from: '/' });
+  const range = rangeOf(useSearch({ from: '/' }).range, 'week');
+  const query = useOverview(project);
+  const choose = (chosen: string): void =>
+    void navigate({ search: (search) => ({ ...search, range: chosen }), replace: true, resetScroll: false });
+  return (
+    <Page
+      title="Dashboard"
+      actions={query.data?.runs.hasAny && <RangeChoice value={range} onChange={choose} />}
+    >
+      <Loaded query={query}>
+        {(overview) => (
+          <div className={css.dashboard}>
+            <Stack>
+              <NeedsAttention overview={overview} />
+              {overview.runs.hasAny ? (
+                <Runs overview={overview} range={range} />
+              ) : (
+                <FirstSteps overview={overview} />
+              )}
+            </Stack>
+            <Stack>
+              {can('run:jobs') && overview.servers.total > 0 && <QuickRun key={project} />}
+              <NextSchedules schedules={overview.nextSchedules} />
+              {can('admin:project') && <Activity />}
+            </Stack>
+          </div>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function Runs({ overview, range }: { overview: Overview; range: Range }): ReactNode {
+  const stats = useRunStats(range, useSession().project);
+  return (
+    <>
+      <Figures overview={overview} stats={stats.data} />
+      <Loaded query={stats}>{(data) => <RunCharts stats={data} />}</Loaded>
+      <LatestRuns />
+    </>
+  );
 }

@@ -1,0 +1,90 @@
+import type { ReactNode } from 'react';
+import type { AuditEntry } from '../../../shared/api/identity.ts';
+import { api, read } from '../client/api.ts';
+import { useAnswer } from '../client/queries.ts';
+import { useSession } from '../client/session.ts';
+import { LinkButton } from '../ui/button.tsx';
+import { Card } from '../ui/layout.tsx';
+import { Empty, Loaded } from '../ui/states.tsx';
+import { Ago } from '../ui/time.tsx';
+import css from './dashboard.module.css';
+
+const READ = 100;
+const SHOWN = 6;
+/** Runs have a list of their own, and signing in changes nothing. */
+const ROUTINE = /^(auth\.|task\.|webhook\.receive|run\.(create|rerun))/;
+const GENERATED_ID = /^[0-9a-z]{16}$/;
+
+const VERBS: Record<string, string> = {
+  apply: 'Saved',
+  cancel: 'Cancelled',
+  change: 'Changed',
+  create: 'Added',
+  delete: 'Deleted',
+  generate: 'Made',
+  grant: 'Gave a role to',
+  put: 'Saved',
+  register: 'Added',
+  remove: 'Removed',
+  renew: 'Renewed',
+  retry: 'Retried',
+  revert: 'Reverted',
+  revoke: 'Revoked',
+  rotate: 'Rotated',
+  save: 'Saved',
+  set: 'Set',
+  test: 'Tested',
+};
+
+/** The latest changes in the audit log. */
+export function Activity(): ReactNode {
+  const { project } = useSession();
+  const query = useAnswer(['activity', project], async () => {
+    const { items } = await read(
+      api['audit-logs'].$get({ query: { project, outcome: 'ok', limit: String(READ) } }),
+    );
+    return items.filter(({ action, details }) => !ROUTINE.test(action) && !details.dryRun).slice(0, SHOWN);
+  });
+  const all = (
+    <LinkButton kind="quiet" to="/settings/audit">
+      Audit log
+    </LinkButton>
+  );
+  return (
+    <Card title="Activity" actions={all} isFlush>
+      <Loaded query={query}>
+        {(entries) =>
+          entries.length === 0 ? (
+            <Empty title="No recent changes">Who changed what appears here.</Empty>
+          ) : (
+            <ul className={css.list}>
+              {entries.map((entry) => (
+                <li key={entry.id}>
+                  <div title={inWords(entry)}>
+                    <span className="clip">{inWords(entry)}</span>
+                    <small className="clip">{entry.actor}</small>
+                  </div>
+                  <Ago at={entry.timestamp} />
+                </li>
+              ))}
+            </ul>
+          )
+        }
+      </Loaded>
+    </Card>
+  );
+}
+
+/** `Changed server web-1`. An action without a known verb is given as the audit log has it. */
+function inWords({ action, target, details }: AuditEntry): string {
+  const [kind = '', ...rest] = action.split('.');
+  const verb = VERBS[rest.at(-1) ?? ''];
+  const noun = kind.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+  const name = [target, details.name, details.job].find(
+    (text) => typeof text === 'string' && text && !GENERATED_ID.test(text),
+  );
+  if (verb === 'Saved' && Array.isArray(details.jobs) && details.jobs.length > 0)
+    return `Saved ${details.jobs.length === 1 ? `job ${details.jobs[0].name}` : `${details.jobs.length} jobs`}`;
+  if (action === 'server.rotate') return `Rotated the secret of ${target}`;
+  return `${verb ? `${verb} ${noun}` : action} ${name ?? ''}`.trim();
+}
