@@ -27,8 +27,9 @@ export async function fleetOverview(
     .$narrowType<{ name: string }>()
     .$if(!caller.isAdmin, (servers) => servers.where('adminsOnly', '=', 0))
     .$if(!caller.isAdmin || project !== undefined, (servers) => servers.where('id', 'in', providers))
-    .orderBy('id', 'desc')
     .execute();
+  // Newest first. The database would go through an index for this, which takes longer.
+  rows.sort((a, b) => b.createdAt - a.createdAt);
 
   const offline: { name: string; seenAt: number | null }[] = [];
   const full: Attention['fullDisks']['items'] = [];

@@ -12,7 +12,7 @@ const HELD_UP_MS = 5 * MINUTE;
 const MISSES_READ = 1000;
 const TITLE_LENGTH = 80;
 /** The condition of the index `runs_in_trouble`. A query uses that index only if it repeats these very words. */
-const IN_TROUBLE = sql<boolean>`(status = 'lost' or (job is null and status in ('failed', 'timeout', 'unreachable')))`;
+const IN_TROUBLE = sql<boolean>`(status = 'lost' or (job is null and status in ('failed', 'timeout', 'unreachable'))) is true`;
 
 /** The condition for rows of the projects that are asked about, and in which the caller has this right. */
 export type Scope = (right: Right, column?: string) => Expression<SqlBool>;

@@ -25,6 +25,7 @@ export function addAgentUsing(
       cpus: () => (ticks++, Array(4).fill({ times: times() })),
       totalmem: () => 2 ** 34,
       freemem: () => 2 ** 34 * ${1 - memory / 100},
+      loadavg: () => [${cpu / 25}],
       hostname: () => '${name}',
     });
     const fs = require('node:fs');

@@ -22,7 +22,6 @@ const VERBS: Record<string, string> = {
   create: 'Added',
   delete: 'Deleted',
   generate: 'Made',
-  grant: 'Gave a role to',
   put: 'Saved',
   register: 'Added',
   remove: 'Removed',
@@ -85,6 +84,7 @@ function inWords({ action, target, details }: AuditEntry): string {
   );
   if (verb === 'Saved' && Array.isArray(details.jobs) && details.jobs.length > 0)
     return `Saved ${details.jobs.length === 1 ? `job ${details.jobs[0].name}` : `${details.jobs.length} jobs`}`;
+  if (action === 'member.grant') return `Gave ${target?.split('/').at(-1)} a role`;
   if (action === 'server.rotate') return `Rotated the secret of ${target}`;
   return `${verb ? `${verb} ${noun}` : action} ${name ?? ''}`.trim();
 }

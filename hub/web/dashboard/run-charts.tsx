@@ -25,7 +25,7 @@ export const RunCharts = memo(function RunCharts({ stats }: { stats: RunStats })
         {...{ times, stepMs }}
         format={formatCount}
         series={[
-          { label: 'Completed', token: '--accent', values: valuesOf('completed') },
+          { label: 'Completed', token: '--accent-bar', values: valuesOf('completed') },
           { label: 'Failed', token: '--bad', values: valuesOf('failed') },
           { label: 'Other', token: '--line-strong', values: valuesOf('other') },
         ]}

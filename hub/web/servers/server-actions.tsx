@@ -50,7 +50,7 @@ export function ServerActions({ server }: { server: Server }): ReactNode {
     <Card title="Maintenance">
       <Action
         title={draining ? 'It is draining' : 'It takes tasks'}
-        text="While it drains, its running tasks finish, and new ones are skipped here."
+        text="Draining lets running tasks finish, and skips new ones."
       >
         <Button onClick={draining ? () => change.mutate({ draining: false }) : askToDrain}>
           {draining ? 'Stop draining' : 'Drain'}
@@ -58,7 +58,7 @@ export function ServerActions({ server }: { server: Server }): ReactNode {
       </Action>
       <Action
         title={adminsOnly ? 'It serves hub admins only' : 'It serves everyone in its projects'}
-        text="Keep a machine that can read the hub's keys for hub admins."
+        text="Restrict any that can read the hub's keys."
       >
         <Button onClick={adminsOnly ? askToOpen : () => change.mutate({ adminsOnly: true })}>
           {adminsOnly ? 'Open to its projects' : 'Restrict to admins'}

@@ -21,13 +21,15 @@ export function ServerFrame({
   name: string;
   children(server: Server): ReactNode;
 }): ReactNode {
-  const { me, can } = useSession();
+  const { me, can, project, projectFor } = useSession();
   const query = useAnswer<Server>(
     ['server', name],
     () => read(api.servers[':server'].$get({ param: { server: segment(name) } })),
     { on: ['servers', 'runs', 'clock'] },
   );
   const server = query.data;
+  const usable = server?.projects.filter((each) => can('write:runs', each)) ?? [];
+  const runIn = usable.includes(projectFor('write:runs')) ? project : usable[0];
   return (
     <Page
       title={server?.name ?? name}
@@ -42,8 +44,9 @@ export function ServerFrame({
         )
       }
       actions={
-        server?.projects.some((project) => can('write:runs', project)) && (
-          <LinkButton icon={Play} to="/run" search={{ on: server.name }}>
+        server &&
+        usable.length > 0 && (
+          <LinkButton icon={Play} to="/run" search={{ on: server.name, project: runIn }}>
             Run a command
           </LinkButton>
         )

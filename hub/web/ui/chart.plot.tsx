@@ -101,13 +101,16 @@ function optionsOf(
       {
         ...axis,
         grid: { stroke: colourOf('--line'), width: 1 },
-        size: unit === 'duration' ? 52 : 42,
+        size: (_, labels) => 18 + 7 * Math.max(2, ...(labels ?? []).map(({ length }) => length)),
         space: 26,
         incrs: GRID_STEPS[unit],
         values: (_, ticks) => ticks.map((tick) => (tick === 0 ? '0' : format(tick))),
       },
     ],
-    series: [{}, ...series.map(unit === 'count' ? asBars : asLine).reverse()],
+    series: [
+      {},
+      ...series.map((one) => (unit === 'count' ? asBars(one) : asLine(one, unit === 'duration'))).reverse(),
+    ],
   };
 }
 
@@ -125,9 +128,11 @@ function asBars({ token }: Series): uPlot.Series {
   };
 }
 
-function asLine({ token, isFaint }: Series): uPlot.Series {
+/** A step without runs has no duration, and that is no outage, so those lines span their gaps. */
+function asLine({ token, isFaint }: Series, spanGaps: boolean): uPlot.Series {
   const colour = colourOf(token);
   return {
+    spanGaps,
     stroke: colour,
     width: isFaint ? 1 : 1.5,
     fill: isFaint ? undefined : colour.replace(')', ', 0.12)'),

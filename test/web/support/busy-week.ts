@@ -73,7 +73,7 @@ function pastRuns(now: number): PastRun[] {
     triggeredBy: PastRun['triggeredBy'],
   ): void => {
     const isBadHour = Math.abs(now - 2.6 * DAY - at) < 1.5 * HOUR;
-    const failed = Number(noise(runs.length) < (isBadHour ? 0.6 : 0.015));
+    const failed = Number(at < now - 3 * HOUR && noise(runs.length) < (isBadHour ? 0.6 : 0.015));
     const took = Math.round(tookMs * (0.7 + 0.3 * noise(runs.length + 0.5) + 0.4 * daylight(at)));
     const counts = JSON.stringify({ ...noCounts(), completed: servers - failed, failed });
     const status = failed ? 'failed' : 'completed';
