@@ -125,7 +125,7 @@ export function troublesOf(attention: Attention): Trouble[] {
       link: toAlerts(),
       items: withoutChannel.items.map(({ project }) => ({
         name: project,
-        note: withoutChannel.count === 1 && 'runs schedules unwatched',
+        note: withoutChannel.count === 1 && 'has schedules, but no alerts',
         link: toAlerts(project),
       })),
     },

@@ -88,7 +88,7 @@ function optionsOf(
   };
   return {
     ms: 1,
-    padding: [8, 14, 0, 0],
+    padding: [8, 20, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false }, points: { show: unit !== 'count' && undefined } },
     hooks: { setCursor: [({ cursor }) => onPoint(cursor.idx ?? undefined)] },
