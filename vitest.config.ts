@@ -10,6 +10,8 @@ export default defineConfig({
   ],
   test: {
     include: ['{shared,hub,agent,cli}/**/*.test.ts', 'test/e2e/**/*.test.ts'],
+    // Vitest would empty the style sheets that the sign-in pages take as text.
+    css: { include: [/\.css\?raw$/] },
     silent: 'passed-only',
     setupFiles: ['test/support/seed.ts'],
     // Generous, since a test waits for events and a slow machine only makes them late.

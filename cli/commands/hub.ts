@@ -2,6 +2,7 @@ import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Listen } from '../../hub/addresses.ts';
 import { isLoopback, parseHubUrl } from '../../shared/hub-address.ts';
+import { formatLimit, type LimitName, RETENTION_LIMITS } from '../../shared/retention.ts';
 import { parseDuration, parseSize, SECOND } from '../../shared/units.ts';
 import { hubFolder } from '../folders.ts';
 import { examples, flagValue, wholeNumber, words } from '../program.ts';
@@ -19,16 +20,16 @@ interface HubFlags {
   tlsKey?: string;
   tlsCa?: string;
   insecureHttp?: boolean;
-  retentionAge: number;
-  retentionSize: number;
-  artifactsSize: number;
+  retentionAge?: number;
+  retentionSize?: number;
+  artifactsSize?: number;
   lostAfter: number;
   logLevel: string;
   trustProxy?: string[];
   devAuth?: boolean;
   rateLimit: number;
   signInLimit: number;
-  auditAge: number;
+  auditAge?: number;
   keyFile?: string;
   scriptsDir?: string;
   vaultUrl?: string;
@@ -57,30 +58,9 @@ export function addHubCommand(program: Command, agentBundle: string): void {
     .option('--tls-key <file>', "that certificate's key")
     .option('--tls-ca <file>', 'the authority for servers to trust, if yours is a private one')
     .option('--insecure-http', 'serve plain HTTP off loopback')
-    .addOption(
-      withDefault(
-        '--retention-age <duration>',
-        'delete runs this long after they end',
-        positive(parseDuration),
-        '90d',
-      ),
-    )
-    .addOption(
-      withDefault(
-        '--retention-size <size>',
-        'delete the oldest runs beyond this much output',
-        positive(parseSize),
-        '10GB',
-      ),
-    )
-    .addOption(
-      withDefault(
-        '--artifacts-size <size>',
-        'delete the oldest artifacts beyond this much',
-        positive(parseSize),
-        '10GB',
-      ),
-    )
+    .addOption(limitOption('runAge', 'delete runs this long after they end'))
+    .addOption(limitOption('outputSize', 'delete the oldest runs beyond this much output'))
+    .addOption(limitOption('artifactsSize', 'delete the oldest artifacts beyond this much'))
     .addOption(
       withDefault(
         '--lost-after <duration>',
@@ -89,14 +69,7 @@ export function addHubCommand(program: Command, agentBundle: string): void {
         '1h',
       ),
     )
-    .addOption(
-      withDefault(
-        '--audit-age <duration>',
-        'delete audit entries after this long',
-        positive(parseDuration),
-        '365d',
-      ),
-    )
+    .addOption(limitOption('auditAge', 'delete audit entries after this long'))
     .option('--rate-limit <count>', 'requests a minute for each user or key', wholeNumber, 6000)
     .option('--sign-in-limit <count>', 'attempts to sign in a minute from each address', wholeNumber, 10)
     .option('--dev-auth', 'let anyone on this machine sign in as an admin; only on loopback')
@@ -156,10 +129,10 @@ async function serve(flags: HubFlags, agentBundle: string): Promise<void> {
     tls: { cert: flags.tlsCert, key: flags.tlsKey, ca: flags.tlsCa },
     insecureHttp: flags.insecureHttp ?? false,
     retention: {
-      maxAgeMs: flags.retentionAge,
-      maxBytes: flags.retentionSize,
-      maxArtifactBytes: flags.artifactsSize,
-      auditAgeMs: flags.auditAge,
+      runAge: flags.retentionAge,
+      outputSize: flags.retentionSize,
+      artifactsSize: flags.artifactsSize,
+      auditAge: flags.auditAge,
     },
     keyFile: flags.keyFile,
     scriptsDir: resolve(flags.scriptsDir ?? join(dataDir, 'scripts')),
@@ -195,6 +168,15 @@ function withDefault<Value>(
   text: string,
 ): Option {
   return new Option(flags, description).argParser(flagValue(parse)).default(parse(text), text);
+}
+
+/** It has no default here, since a limit that is given cannot be changed while the hub runs. */
+function limitOption(name: LimitName, description: string): Option {
+  const { flag, kind, default: usual } = RETENTION_LIMITS[name];
+  return new Option(
+    `${flag} <${kind === 'age' ? 'duration' : 'size'}>`,
+    `${description} (default: as set with drover retention, at first ${formatLimit(name, usual)})`,
+  ).argParser(flagValue(positive(kind === 'age' ? parseDuration : parseSize)));
 }
 
 function positive(parse: (text: string) => number): (text: string) => number {

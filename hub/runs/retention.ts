@@ -1,6 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import type { Amounts, RetentionChange, RetentionState } from '../../shared/api/retention.ts';
+import { describeLoss, LIMIT_NAMES, RETENTION_LIMITS } from '../../shared/retention.ts';
 import { isFinal } from '../../shared/statuses.ts';
-import { MINUTE } from '../../shared/units.ts';
+import { MINUTE, SECOND } from '../../shared/units.ts';
 import { ApiError } from '../api-error.ts';
 import { pruneAudit, type Trail } from '../audit/audit-log.ts';
 import { inGroups } from '../db/in-groups.ts';
@@ -9,63 +12,118 @@ import { expireArtifacts } from './artifacts/expiry.ts';
 import { requireRun } from './history.ts';
 import type { Ledger } from './ledger.ts';
 import type { Blobs } from './output/blobs.ts';
+import { countRuns, measureLoss, measureStored } from './retention-amounts.ts';
+import { readLimits, type SomeLimits, saveLimits } from './retention-policy.ts';
 
 const RUNS_PER_COMMIT = 50;
+/** How long the answer to a change waits for the deletion, so that it can say what is left. */
+const WAIT_FOR_SWEEP_MS = 5 * SECOND;
+const NOTHING: Amounts = { runs: 0, outputBytes: 0, artifacts: 0, artifactBytes: 0, auditEntries: 0 };
 
-export interface RetentionPolicy {
-  maxAgeMs: number;
-  maxBytes: number;
-  maxArtifactBytes: number;
-  auditAgeMs: number;
-}
+/** The limits that the hub was started with. Nobody can change these while it runs. */
+export type RetentionPolicy = SomeLimits;
 
 /** Deletes old audit entries and artifacts, and runs that have ended: those that are too old, and the oldest while all output is too large. */
 export class Retention {
   private timer: NodeJS.Timeout | undefined;
-  private sweeping: Promise<void> | undefined;
-  private isClosed = false;
+  private sweeping: Promise<void> = Promise.resolve();
+  private latest = new AbortController();
+  /** From the start until the close. */
+  private log: Logger | undefined;
 
   constructor(
     private readonly db: Db,
     private readonly ledger: Ledger,
     private readonly blobs: Blobs,
-    private readonly policy: RetentionPolicy,
+    private readonly fixed: RetentionPolicy,
   ) {}
 
   /** Sweeps now, and then every minute. */
   start(log: Logger): void {
-    this.sweeping = this.sweep(Date.now())
-      .then((runs) => void (runs > 0 && log.info({ runs }, 'deleted old runs')))
-      .catch((error) => log.error({ err: error }, 'could not delete old runs'))
-      .finally(() => {
-        if (!this.isClosed) this.timer = setTimeout(() => this.start(log), MINUTE);
-      });
+    this.log = log;
+    this.sweepAfresh();
   }
 
   async close(): Promise<void> {
-    this.isClosed = true;
-    clearTimeout(this.timer);
+    this.log = undefined;
+    this.interrupt();
     await this.sweeping;
   }
 
-  async sweep(now: number): Promise<number> {
-    const { total } = await this.db
-      .selectFrom('runs')
-      .select(({ fn }) => fn.sum<number | null>('storedBytes').as('total'))
-      .executeTakeFirstOrThrow();
-    let excess = (total ?? 0) - this.policy.maxBytes;
+  async show(): Promise<RetentionState> {
+    const values = await readLimits(this.db, this.fixed);
+    const limits = LIMIT_NAMES.map((name) => {
+      const fixedBy = this.fixed[name] === undefined ? null : RETENTION_LIMITS[name].flag;
+      return [name, { value: values[name], fixedBy }];
+    });
+    return { limits: Object.fromEntries(limits), ...(await measureStored(this.db)) };
+  }
+
+  async preview(wanted: SomeLimits): Promise<Amounts> {
+    const present = await readLimits(this.db, this.fixed);
+    const next = { ...present };
+    for (const name of LIMIT_NAMES) {
+      const value = wanted[name];
+      if (value === undefined) continue;
+      if (this.fixed[name] !== undefined) {
+        const why = `The hub was started with ${RETENTION_LIMITS[name].flag}, or its variable.`;
+        throw new ApiError(409, 'LIMIT_FIXED', `${why} Start it without that to change the limit here.`);
+      }
+      next[name] = value;
+    }
+    const isLower = LIMIT_NAMES.some((name) => next[name] < present[name]);
+    return isLower ? measureLoss(this.db, next, Date.now()) : NOTHING;
+  }
+
+  async change({ acceptLoss, ...wanted }: RetentionChange, trail: Trail): Promise<RetentionState> {
+    const loss = describeLoss(await this.preview(wanted));
+    if (loss && !acceptLoss)
+      throw new ApiError(409, 'WOULD_DELETE', `This would delete ${loss}. Confirm it with acceptLoss.`);
+    if (loss) trail.note({ details: { deletes: loss } });
+    await this.db.transaction().execute((tx) => saveLimits(tx, wanted));
+    this.sweepAfresh();
+    await Promise.race([this.sweeping, sleep(WAIT_FOR_SWEEP_MS, undefined, { ref: false })]);
+    return this.show();
+  }
+
+  private interrupt(): void {
+    clearTimeout(this.timer);
+    this.latest.abort();
+  }
+
+  /** A sweep that is under way stops, since the limits that it read may have been raised. */
+  private sweepAfresh(): void {
+    const { log } = this;
+    if (!log) return;
+    this.interrupt();
+    this.latest = new AbortController();
+    const { signal } = this.latest;
+    this.sweeping = this.sweeping
+      .then(() => this.sweep(Date.now(), signal))
+      .then((runs) => void (runs > 0 && log.info({ runs }, 'deleted old runs')))
+      .catch((error) => log.error({ err: error }, 'could not delete old runs'))
+      .finally(() => {
+        if (!signal.aborted) this.timer = setTimeout(() => this.sweepAfresh(), MINUTE);
+      });
+  }
+
+  private async sweep(now: number, signal: AbortSignal): Promise<number> {
+    const { db, blobs, ledger } = this;
+    const limits = await readLimits(db, this.fixed);
+    let excess = (await countRuns(db)).bytes - limits.outputSize;
     let deleted = 0;
-    while (!this.isClosed) {
-      const oldest = await this.db
+    while (!signal.aborted) {
+      const oldest = await db
         .selectFrom('runs')
         .select(['id', 'finishedAt', 'storedBytes'])
         .where('finishedAt', 'is not', null)
         .orderBy('finishedAt')
+        .orderBy('id')
         .limit(RUNS_PER_COMMIT)
         .execute();
       const doomed: string[] = [];
       for (const { id, finishedAt, storedBytes } of oldest) {
-        if (excess <= 0 && now - (finishedAt ?? now) <= this.policy.maxAgeMs) break;
+        if (excess <= 0 && now - (finishedAt ?? now) <= limits.runAge) break;
         doomed.push(id);
         excess -= storedBytes;
       }
@@ -73,9 +131,8 @@ export class Retention {
       deleted += doomed.length;
       if (doomed.length < RUNS_PER_COMMIT) break;
     }
-    const { db, blobs, ledger } = this;
-    await expireArtifacts({ db, blobs, ledger }, this.policy.maxArtifactBytes, () => this.isClosed);
-    await pruneAudit(this.db, now - this.policy.auditAgeMs);
+    await expireArtifacts({ db, blobs, ledger }, limits.artifactsSize, signal);
+    if (!signal.aborted) await pruneAudit(db, now - limits.auditAge);
     return deleted;
   }
 

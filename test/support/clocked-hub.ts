@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { HubClient } from '../../cli/client/hub-client.ts';
 import { type Hub, startHub } from '../../hub/main.ts';
 import type { Clock } from '../../hub/schedules/clock.ts';
-import { DAY, GB, HOUR } from '../../shared/units.ts';
+import { HOUR } from '../../shared/units.ts';
 import { AGENT_BUNDLE, type Fleet } from './fleet.ts';
 import { freePort } from './ports.ts';
 import { until } from './until.ts';
@@ -52,7 +52,7 @@ export class ClockedHub implements Clock {
       rates: { caller: 100_000, signIn: 1000 },
       stores: {},
       lostAfterMs: HOUR,
-      retention: { maxAgeMs: DAY, maxBytes: GB, maxArtifactBytes: GB, auditAgeMs: DAY },
+      retention: {},
     });
     fleet.token = readFileSync(join(fleet.hubDir, 'admin-token'), 'utf8').trim();
     fleet.client = new HubClient(this.hub.publicAddress, fleet.token);

@@ -1,6 +1,31 @@
 /** Inline in each page, and allowed there by their hashes. */
+import base from '../../web/base.css?raw';
+import tokens from '../../web/tokens.css?raw';
+import buttons from '../../web/ui/button.module.css?raw';
+import fields from '../../web/ui/form.module.css?raw';
+import own from './pages.css?raw';
+
+/** The web app's own sheets, so that these pages cannot drift from it. */
+export const STYLE = [tokens, base.replace(/^@import .*/gm, ''), buttons, fields, own]
+  .join('\n')
+  // A browser hashes the text after it has made the line ends alike.
+  .replaceAll('\r', '');
+
+/** Two chevrons, on a grid of 24. */
+export const MARK =
+  '<path d="m6 17 5-5-5-5m7 10 5-5-5-5" fill="none" stroke="currentColor" stroke-width="2" stroke-linecap="round" stroke-linejoin="round"/>';
+
+const lightValueOf = (token: string): string | undefined =>
+  new RegExp(`${token}: light-dark\\((#\\w+)`).exec(tokens)?.[1];
+
+export const ICON = `data:image/svg+xml,${encodeURIComponent(
+  `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" color="${lightValueOf('--on-accent')}">` +
+    `<rect width="24" height="24" rx="6" fill="${lightValueOf('--accent')}"/>${MARK}</svg>`,
+)}`;
 
 export const SCRIPT = `
+// The theme that was chosen in the app. A browser that blocks storage throws.
+try { document.documentElement.dataset.theme = localStorage.getItem('drover-theme') ?? 'system'; } catch {}
 for (const form of document.forms) {
   const alert = form.querySelector('[role=alert]');
   const button = form.querySelector('button');
@@ -29,31 +54,4 @@ for (const form of document.forms) {
 // A session whose access token has run out is picked up again without asking.
 const resume = document.querySelector('[data-refresh]')?.dataset;
 if (resume) fetch(resume.refresh, { method: 'POST' }).then(({ ok }) => ok && location.replace(resume.next), () => {});
-`;
-
-export const STYLE = `
-:root { color-scheme: light dark; --page: #f5f5f4; --card: #fff; --text: #1c1917; --soft: #57534e; --line: #d6d3d1; --accent: #0f766e; --on-accent: #fff; --bad: #b91c1c; }
-@media (prefers-color-scheme: dark) {
-  :root { --page: #141211; --card: #1f1c1a; --text: #f5f5f4; --soft: #a8a29e; --line: #44403c; --accent: #2dd4bf; --on-accent: #042f2e; --bad: #fca5a5; }
-}
-* { box-sizing: border-box; }
-body { margin: 0; padding: 12vh 16px 16px; background: var(--page); color: var(--text); font: 15px/1.5 system-ui, sans-serif; }
-main { max-width: 400px; margin: auto; padding: 28px; background: var(--card); border: 1px solid var(--line); border-radius: 10px; overflow-wrap: anywhere; }
-h1 { margin: 0 0 12px; font-size: 21px; }
-p { margin: 0 0 14px; color: var(--soft); }
-.brand { margin: 0; color: var(--accent); font-weight: 600; }
-label { display: block; margin-bottom: 14px; font-weight: 500; }
-input, button, .button { display: block; width: 100%; padding: 9px 12px; border: 1px solid var(--line); border-radius: 6px; font: inherit; }
-input { margin-top: 6px; background: var(--page); color: inherit; }
-input[name=userCode] { font: 22px ui-monospace, monospace; letter-spacing: 3px; text-align: center; text-transform: uppercase; }
-button, .button { margin-top: 10px; background: var(--accent); border-color: var(--accent); color: var(--on-accent); font-weight: 600; text-align: center; text-decoration: none; cursor: pointer; }
-.quiet { background: none; border-color: var(--line); color: inherit; }
-button:disabled { opacity: .6; }
-:focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
-[role=alert] { color: var(--bad); }
-[role=alert]:empty { margin: 0; }
-[role=status], strong { color: var(--text); }
-code { font: 13px ui-monospace, monospace; color: var(--text); }
-table { width: 100%; margin-bottom: 14px; border-collapse: collapse; }
-th, td { padding: 6px 0; border-bottom: 1px solid var(--line); text-align: left; }
 `;

@@ -4,7 +4,7 @@ import { html, raw } from 'hono/html';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { ApiError } from '../../api-error.ts';
 import type { Env } from '../../http/routing.ts';
-import { SCRIPT, STYLE } from './assets.ts';
+import { ICON, MARK, SCRIPT, STYLE } from './assets.ts';
 
 export type Markup = ReturnType<typeof html>;
 
@@ -17,10 +17,7 @@ const HEADERS = {
   'Cache-Control': 'no-store',
 };
 
-export const ICON = `data:image/svg+xml,${encodeURIComponent(
-  '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><rect width="24" height="24" rx="6" fill="#0f766e"/>' +
-    '<path d="m6 7 5 5-5 5m7-10 5 5-5 5" fill="none" stroke="#fff" stroke-width="2.4" stroke-linecap="round"/></svg>',
-)}`;
+export { ICON };
 
 /** The link to one of the hub's own pages. Anything that could lead elsewhere gives the first page. */
 export function pageUrl(c: Context<Env>, path = '/'): string {
@@ -42,9 +39,11 @@ export async function page(
 <link rel="icon" href="${ICON}">
 <style>${raw(STYLE)}</style>
 <main>
-<p class="brand">Drover</p>
+<p class="brand"><svg viewBox="0 0 24 24" aria-hidden="true">${raw(MARK)}</svg>Drover</p>
+<div class="card">
 <h1>${title}</h1>
 ${content}
+</div>
 </main>
 <script>${raw(SCRIPT)}</script>
 </html>`;
@@ -52,8 +51,13 @@ ${content}
 }
 
 export function problemPage(c: Context<Env>, { message, status }: ApiError): Promise<Response> {
-  const content = html`<p role="alert">${message}</p><a class="button" href="${pageUrl(c, '/login')}">Back to sign-in</a>`;
+  const content = html`<p role="alert">${message}</p><a class="button primary" href="${pageUrl(c, '/login')}">Back to sign-in</a>`;
   return page(c, 'Not signed in', content, status);
+}
+
+/** One that must be filled in. */
+export function field(label: string, name: string, attributes: Markup): Markup {
+  return html`<div class="field"><label for="${name}">${label}</label><input class="control" id="${name}" name="${name}" ${attributes} required></div>`;
 }
 
 interface FormOptions {
@@ -76,6 +80,6 @@ export function form(
   return html`<form method="post" data-api="${pageUrl(c, `/api/v1${route}`)}" data-next="${next ?? ''}" data-extra="${JSON.stringify(extra)}">
 ${fields}
 <p role="alert"></p>
-<button class="${isQuiet ? 'quiet' : ''}">${button}</button>
+<button class="button ${isQuiet ? 'plain' : 'primary'}">${button}</button>
 </form>`;
 }

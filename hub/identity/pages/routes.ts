@@ -5,7 +5,7 @@ import type { Authenticator } from '../authenticator.ts';
 import { readCookie, visitorOf } from '../browser.ts';
 import type { SignIn } from '../sign-in.ts';
 import type { SsoProviders } from '../sso/providers.ts';
-import { form, page, pageUrl } from './layout.ts';
+import { field, form, page, pageUrl } from './layout.ts';
 
 function pageRoute<const Path extends string>(path: Path, name: string, summary: string) {
   const responses = {
@@ -22,7 +22,13 @@ function pageRoute<const Path extends string>(path: Path, name: string, summary:
   });
 }
 
-const USERNAME = html`<label>User name<input name="username" autocomplete="username" autocapitalize="none" required autofocus></label>`;
+const USERNAME = field(
+  'User name',
+  'username',
+  html`autocomplete="username" autocapitalize="none" autofocus`,
+);
+const PASSWORD = field('Password', 'password', html`type="password" autocomplete="current-password"`);
+const NEW_PASSWORD = html`type="password" autocomplete="new-password"`;
 
 export interface PageParts {
   authenticator: Authenticator;
@@ -37,8 +43,8 @@ export function pageRoutes({ authenticator, signIn, ssoProviders, devAuth }: Pag
     .openapi(pageRoute('/setup', 'setup', 'Make the first admin'), async (c) => {
       if (!(await signIn.status()).setupRequired) return c.redirect(pageUrl(c, '/login'));
       const fields = html`<input type="hidden" name="token">${USERNAME}
-<label>Password, ${LIMITS.minPasswordLength} characters or more<input name="password" type="password" autocomplete="new-password" minlength="${LIMITS.minPasswordLength}" required></label>
-<label>Password again<input name="repeat" type="password" autocomplete="new-password" required></label>`;
+${field(`Password, ${LIMITS.minPasswordLength} characters or more`, 'password', html`${NEW_PASSWORD} minlength="${LIMITS.minPasswordLength}"`)}
+${field('Password again', 'repeat', NEW_PASSWORD)}`;
       const options = {
         route: '/auth/setup',
         button: 'Create the admin',
@@ -55,10 +61,10 @@ export function pageRoutes({ authenticator, signIn, ssoProviders, devAuth }: Pag
       const wanted = c.req.query('next') ?? '/';
       const next = pageUrl(c, wanted);
       const common = { next, extra: { cookie: true } };
-      const fields = html`${USERNAME}<label>Password<input name="password" type="password" autocomplete="current-password" required></label>`;
+      const fields = html`${USERNAME}${PASSWORD}`;
       const providers = (await ssoProviders.list()).map(({ name, type }) => {
         const link = `${pageUrl(c, `/api/v1/auth/sso/${name}`)}?next=${encodeURIComponent(wanted)}`;
-        return html`<a class="button quiet" href="${link}">Continue with ${name === type ? LABELS[type] : name}</a>`;
+        return html`<a class="button plain" href="${link}">Continue with ${name === type ? LABELS[type] : name}</a>`;
       });
       const content = html`${(await signIn.status()).setupRequired && html`<p>This hub has no admin yet. Open the set-up link that it printed when it started.</p>`}
 ${readCookie(c, 'session') && html`<span data-refresh="${pageUrl(c, '/api/v1/auth/refresh')}" data-next="${next}"></span>`}
@@ -71,11 +77,11 @@ ${devAuth && form(c, { ...common, route: '/auth/dev', button: 'Continue as the d
       const caller = await visitorOf(c, authenticator);
       if (!caller) return c.redirect(`${pageUrl(c, '/login')}?next=/device`);
       const fields = html`<p>Enter the code that <code>drover login</code> shows. That terminal will then act as <strong>${caller.name}</strong>, so never enter a code that someone sent you.</p>
-<label>Code<input name="userCode" autocomplete="off" spellcheck="false" required autofocus></label>`;
+${field('Code', 'userCode', html`autocomplete="off" spellcheck="false" autofocus`)}`;
       return page(
         c,
         'Sign in a terminal',
-        html`${form(c, { route: '/auth/device/approve', button: 'Sign it in' }, fields)}<a class="button quiet" href="${pageUrl(c)}">Back</a>`,
+        html`${form(c, { route: '/auth/device/approve', button: 'Sign it in' }, fields)}<a class="button plain" href="${pageUrl(c)}">Back</a>`,
       );
     });
 }

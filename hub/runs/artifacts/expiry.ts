@@ -1,25 +1,26 @@
 /** Artifacts have a budget of their own, so that large backups cannot push the history of runs out. */
+import type { SelectQueryBuilder } from 'kysely';
 import { formatSize } from '../../../shared/units.ts';
-import type { Db } from '../../db/schema.ts';
+import type { Db, Tables } from '../../db/schema.ts';
 import type { Ledger } from '../ledger.ts';
 import type { Blobs } from '../output/blobs.ts';
 import { blobOf } from './rows.ts';
+
+interface OfRun {
+  runId: string;
+  files: number;
+  bytes: number;
+}
 
 /** Deletes the artifacts of the oldest runs until the rest fit. */
 export async function expireArtifacts(
   { db, blobs, ledger }: { db: Db; blobs: Blobs; ledger: Ledger },
   maxBytes: number,
-  isClosed: () => boolean,
+  signal: AbortSignal,
 ): Promise<void> {
-  const { total } = await selectKept(db)
-    .select(({ fn }) => fn.sum<number | null>('receivedBytes').as('total'))
-    .executeTakeFirstOrThrow();
-  let excess = (total ?? 0) - maxBytes;
-  if (excess <= 0) return;
-
   const problem = `it was deleted to keep all artifacts under ${formatSize(maxBytes)}`;
-  for (const { runId, bytes } of await expendableRuns(db)) {
-    if (excess <= 0 || isClosed()) break;
+  for (const { runId } of await artifactsOverBudget(db, maxBytes)) {
+    if (signal.aborted) break;
     const kept = await selectKept(db)
       .select(['runId', 'taskId', 'position'])
       .where('runId', '=', runId)
@@ -34,16 +35,40 @@ export async function expireArtifacts(
         .where('receivedBytes', '>', 0)
         .execute(),
     );
-    excess -= bytes;
   }
 }
 
-function selectKept(db: Db) {
+/** The runs whose artifacts must go for the rest to fit, other than those in `except`. */
+export async function artifactsOverBudget(
+  db: Db,
+  maxBytes: number,
+  except = new Set<string>(),
+): Promise<OfRun[]> {
+  let excess = (await countArtifacts(db)).artifactBytes - maxBytes;
+  if (excess <= 0) return [];
+  const chosen: OfRun[] = [];
+  for (const run of await expendableRuns(db)) {
+    if (excess <= 0) break;
+    if (except.has(run.runId)) continue;
+    chosen.push(run);
+    excess -= run.bytes;
+  }
+  return chosen;
+}
+
+export async function countArtifacts(db: Db): Promise<{ artifacts: number; artifactBytes: number }> {
+  const { files, bytes } = await selectKept(db)
+    .select(({ fn }) => [fn.countAll().as('files'), fn.sum('receivedBytes').as('bytes')])
+    .executeTakeFirstOrThrow();
+  return { artifacts: Number(files), artifactBytes: Number(bytes) };
+}
+
+export function selectKept(db: Db): SelectQueryBuilder<Tables, 'artifacts', object> {
   return db.selectFrom('artifacts').where('isDeleted', '=', 0).where('artifacts.receivedBytes', '>', 0);
 }
 
 /** Oldest first. Each job keeps its last completed run that left something: that may be its only good backup. */
-async function expendableRuns(db: Db): Promise<{ runId: string; bytes: number }[]> {
+async function expendableRuns(db: Db): Promise<OfRun[]> {
   const runs = await selectKept(db)
     .innerJoin('runs', 'runs.id', 'runId')
     .leftJoin('runs as workflow', 'workflow.id', 'runs.parentId')
@@ -54,6 +79,7 @@ async function expendableRuns(db: Db): Promise<{ runId: string; bytes: number }[
       'runs.isRehearsal',
       fn.coalesce('runs.job', 'workflow.job').as('job'),
       fn.coalesce('runs.parentId', 'runs.id').as('wholeId'),
+      fn.countAll<number>().as('files'),
       fn.sum<number>('receivedBytes').as('bytes'),
     ])
     .where('runs.finishedAt', 'is not', null)
