@@ -38,6 +38,8 @@ test('the printed link makes the admin, who signs out, signs in again, and signs
   await tab.submit('Sign out');
   await tab.shows('Sign in');
   expect(await lookOf(tab), 'the look, in the chosen theme').toEqual(inTheApp);
+  const button = page.getByRole('button', { name: 'Sign in' });
+  expect(inTheApp).toContain(await button.evaluate((node) => getComputedStyle(node).backgroundColor));
   await page.evaluate(() => localStorage.clear());
   await page.goto(link);
   await tab.shows('Sign in');

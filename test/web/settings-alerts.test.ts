@@ -87,7 +87,7 @@ test("a receiver's refusal shows as text, and the alert is sent again", async ()
   const settings = { url: `${receiver.url}/to-pager` };
   await fleet.api('/alert-channels/pager', { method: 'PUT', body: { type: 'webhook', settings } });
   // It asks for an hour's pause, so that only the button can send it again.
-  const refusal = { status: 429, body: MARKUP, headers: { 'retry-after': '3600' } };
+  const refusal = { status: 429, body: `Too many: ${MARKUP}`, headers: { 'retry-after': '3600' } };
   receiver.reply = ({ path }) => (path === '/to-pager' ? refusal : { status: 200 });
   await fleet.apply({ name: 'nightly-backup', script: 'exit 3' });
   await fleet.run({ job: 'nightly-backup' });

@@ -30,15 +30,7 @@ const COLUMNS: Column<AuditEntry>[] = [
   {
     title: 'What',
     isWide: true,
-    cell: ({ action, actor, target, details }) => (
-      <Named name={action}>
-        <span className="clip">
-          {[actor ?? 'someone unknown', target, details.command ?? details.job]
-            .filter((part) => typeof part === 'string')
-            .join(' · ')}
-        </span>
-      </Named>
-    ),
+    cell: (entry) => <Summary entry={entry} />,
   },
   { title: 'Project', isMinor: true, cell: ({ project }) => project },
   { title: 'From', isMinor: true, cell: ({ ip }) => <code>{ip}</code> },
@@ -116,5 +108,17 @@ export function AuditPage(): ReactNode {
       </Card>
       {open && <EntryDialog entry={open} onClose={() => setOpen(undefined)} />}
     </Page>
+  );
+}
+
+function Summary({ entry: { timestamp, action, actor, target, details } }: { entry: AuditEntry }): ReactNode {
+  const parts = new Set([actor ?? 'someone unknown', target, details.command ?? details.job]);
+  return (
+    <Named name={action}>
+      <span className="clip">{[...parts].filter((part) => typeof part === 'string').join(' · ')}</span>
+      <span className={css.whenNarrow}>
+        <When at={timestamp} />
+      </span>
+    </Named>
   );
 }

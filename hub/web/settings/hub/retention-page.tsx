@@ -92,7 +92,7 @@ function Limit({ name, state, text, onChange }: LimitProps): ReactNode {
   const used = kind === 'size' ? bytes : oldest ? Math.max(0, Date.now() - Date.parse(oldest)) : 0;
   const hint = fixedBy
     ? `The hub was started with ${fixedBy}, or its variable. Start it without that to change this here.`
-    : `${meaning} The default is ${formatLimit(name, usual)}.`;
+    : meaning;
   return (
     <Card title={WORDS[name].title} actions={fixedBy && <Badge>fixed</Badge>}>
       <Facts
@@ -100,6 +100,7 @@ function Limit({ name, state, text, onChange }: LimitProps): ReactNode {
           Stored: describeStored(state)[name],
           Oldest: kind === 'age' && oldest && <Ago at={oldest} />,
           'Of the limit': kind === 'size' && `${Math.round((used / value) * 100)}%`,
+          'Default limit': formatLimit(name, usual),
         }}
       />
       <Meter share={used / value} label="Of the limit" />

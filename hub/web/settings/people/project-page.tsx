@@ -62,12 +62,12 @@ function DeleteProject({ name }: { name: string }): ReactNode {
   const navigate = useNavigate();
   const { project: shown } = useSession();
   const remove = useAction(
-    () => api.projects[':project'].$delete({ param: { project: segment(name) }, query: { force: 'true' } }),
-    {
-      done: `Deleted the project ${name}.`,
-      onDone: () =>
-        navigate({ to: '/settings/projects', search: { project: shown === name ? undefined : shown } }),
+    async () => {
+      // First, or this page would ask for the members of a project that has gone.
+      await navigate({ to: '/settings/projects', search: { project: shown === name ? undefined : shown } });
+      await api.projects[':project'].$delete({ param: { project: segment(name) }, query: { force: 'true' } });
     },
+    { done: `Deleted the project ${name}.` },
   );
   const ask = useAction(async () => {
     const servers = plural(await countServers(name), 'server');

@@ -13,5 +13,5 @@ export const ROLE_MEANINGS: Record<Role, string> = {
 export function Rights({ of: { isAdmin, roles } }: { of: User }): ReactNode {
   if (isAdmin) return <Badge tone="busy">hub admin</Badge>;
   const held = Object.entries(roles).map(([project, role]) => `${project}: ${role}`);
-  return held.length > 0 ? <Labels of={held} /> : <span className="soft">none yet</span>;
+  return held.length > 0 ? <Labels of={held} /> : <span className="soft">no role yet</span>;
 }
