@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Amounts, RetentionChange, RetentionState } from '../../shared/api/retention.ts';
 import { describeLoss, LIMIT_NAMES, RETENTION_LIMITS } from '../../shared/retention.ts';
@@ -16,6 +16,7 @@ import { countRuns, measureLoss, measureStored } from './retention-amounts.ts';
 import { readLimits, type SomeLimits, saveLimits } from './retention-policy.ts';
 
 const RUNS_PER_COMMIT = 50;
+const ENTRIES_PER_COMMIT = 5000;
 /** How long the answer to a change waits for the deletion, so that it can say what is left. */
 const WAIT_FOR_SWEEP_MS = 5 * SECOND;
 const NOTHING: Amounts = { runs: 0, outputBytes: 0, artifacts: 0, artifactBytes: 0, auditEntries: 0 };
@@ -132,8 +133,25 @@ export class Retention {
       if (doomed.length < RUNS_PER_COMMIT) break;
     }
     await expireArtifacts({ db, blobs, ledger }, limits.artifactsSize, signal);
-    if (!signal.aborted) await pruneAudit(db, now - limits.auditAge);
+    await this.expireAudit(now - limits.auditAge, signal);
     return deleted;
+  }
+
+  /** In steps, since a lower limit can doom months of entries, and one statement would hold the hub up. */
+  private async expireAudit(before: number, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      const last = await this.db
+        .selectFrom('audit')
+        .select('time')
+        .where('time', '<', before)
+        .orderBy('time')
+        .limit(1)
+        .offset(ENTRIES_PER_COMMIT)
+        .executeTakeFirst();
+      await pruneAudit(this.db, last ? last.time + 1 : before);
+      if (!last) return;
+      await nextTurn();
+    }
   }
 
   async deleteRun(id: string, trail: Trail): Promise<void> {

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { sql } from 'kysely';
 import { describe } from 'vitest';
 import { openSqlite } from '../../hub/db/sqlite.ts';
 import { DAY, GB, MB } from '../../shared/units.ts';
@@ -57,11 +58,16 @@ describe.concurrent('retention', () => {
     await db.updateTable('runs').set({ finishedAt: then }).where('id', '=', old.id).execute();
     await db.updateTable('runs').set({ createdAt: then }).where('id', '=', running.id).execute();
     await db.updateTable('audit').set({ time: then }).where('target', '=', old.id).execute();
+    // More than go in one commit.
+    await sql`with recursive n(i) as (select 1 union all select i + 1 from n where i < 12000)
+      insert into audit (id, time, action, outcome, details) select 'old' || i, ${then} - i, 'test', 'ok', '{}' from n`.execute(
+      db,
+    );
     await db.destroy();
     const set = ['retention', 'set', 'run-age=30d', 'audit-age=30d'];
 
     expect((await fleet.cli([...set, '--dry-run'])).stdout).toMatch(
-      /^This would delete 1 run with \d+ B of output and 1 entry of the audit log\.\n$/,
+      /^This would delete 1 run with \d+ B of output and 12001 entries of the audit log\.\n$/,
     );
     expect(await fleet.cli(set)).toMatchObject({ code: 1, stderr: expect.stringContaining('Add --yes') });
     expect(await ids(fleet)).toHaveLength(3);

@@ -109,5 +109,5 @@ test("a receiver's refusal shows as text, and the alert is sent again", async ()
   await until(async () => (await alertNow()).state === 'sent');
   await tab.submit('sent');
   await rowOf(tab, 'To pager').getByText('sent', { exact: true }).waitFor();
-  expect(page.url()).toContain('state=sent');
+  await page.waitForURL(/state=sent/);
 });
