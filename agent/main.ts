@@ -2,6 +2,7 @@ import { requireCredentials } from './credentials.ts';
 import { stayConnected } from './link/stay-connected.ts';
 import { lockDataFolder } from './lock.ts';
 import { logToStderr } from './log.ts';
+import { remoteMethods } from './remote/methods.ts';
 import { Keepers } from './tasks/keepers.ts';
 
 /**
@@ -13,5 +14,5 @@ export function runAgent(dataDir: string, bundle: string): Promise<never> {
   lockDataFolder(dataDir);
   process.chdir(dataDir);
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit(0));
-  return stayConnected(dataDir, new Keepers(bundle), logToStderr);
+  return stayConnected(dataDir, new Keepers(bundle), remoteMethods(bundle), logToStderr);
 }

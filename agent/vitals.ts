@@ -2,6 +2,7 @@ import { statfsSync } from 'node:fs';
 import { cpus, freemem, hostname, loadavg, release, totalmem, uptime } from 'node:os';
 import type { Facts, Metrics } from '../shared/link/messages.ts';
 import { VERSION } from '../shared/version.ts';
+import { readFeatures } from './features.ts';
 import { ownAccount } from './processes/accounts.ts';
 import { type ProjectUsers, readProjectUsers } from './project-users.ts';
 
@@ -16,6 +17,7 @@ export function readFacts(): Facts {
     agentVersion: VERSION,
     nodeVersion: process.versions.node,
     projectUsers: projectUsersOrNone(),
+    features: readFeatures('.'),
   };
 }
 

@@ -1,7 +1,11 @@
-/** The entry of the one file that a server downloads: the `agent` commands, and the keeper. */
+/** The entry of the one file that a server downloads: the `agent` commands, and the processes that an agent starts. */
 const [, , first, build = ''] = process.argv;
 
 if (first === 'keeper') void import('../agent/keeper/main.ts').then(({ runKeeper }) => runKeeper(build));
+else if (first === 'read-files')
+  void import('../agent/remote/reader/main.ts').then(({ runReader }) => runReader());
+else if (first === 'hang-up')
+  void import('../agent/remote/hang-up.ts').then(({ hangUp }) => hangUp(process.argv.slice(3)));
 else void runCommands();
 
 async function runCommands(): Promise<void> {

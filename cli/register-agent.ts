@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import { prepareDataFolder, readCredentials, writeCredentials } from '../agent/credentials.ts';
+import { switchFeatures } from '../agent/features.ts';
 import { findAccount } from '../agent/processes/accounts.ts';
 import {
   ANY_PROJECT,
@@ -11,6 +12,7 @@ import type { Registration } from '../shared/api/servers.ts';
 import { isLoopback } from '../shared/hub-address.ts';
 import { parseJoinToken } from '../shared/join-token.ts';
 import type { Credentials } from '../shared/link/credentials.ts';
+import type { Feature } from '../shared/link/features.ts';
 import { OS_USER, PROJECT_NAME } from '../shared/names.ts';
 import { readAuthority } from './client/connection.ts';
 import { HubClient } from './client/hub-client.ts';
@@ -21,6 +23,7 @@ export interface RegisterFlags {
   name?: string;
   label?: Record<string, string>;
   tie?: Record<string, string>;
+  disable?: Feature[];
   ca?: string;
   force?: boolean;
 }
@@ -45,6 +48,7 @@ export async function registerAgent(dataDir: string, flags: RegisterFlags): Prom
   prepareDataFolder(dataDir);
   // First, so that there is no moment at which the server is registered and not yet tied.
   await tie(dataDir, flags.tie ?? {});
+  if (flags.disable) switchFeatures(dataDir, flags.disable, false);
   const body = { name: flags.name ?? defaultName(), labels: flags.label, previousId: previous?.serverId };
   const registration = await new HubClient(hub, secret).call<Registration>('/agents', {
     method: 'POST',

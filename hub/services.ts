@@ -94,7 +94,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
   const stored = new StoredOutput(db, blobs);
   const retention = new Retention(db, ledger, blobs, settings.retention);
   retention.start(log);
-  const remote = new Remote({ db, presence, log });
+  const remote = new Remote({ db, presence, log, leases: identity.leases });
   const metrics = new Metrics({ db, presence, log });
 
   return {

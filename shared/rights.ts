@@ -10,6 +10,8 @@ export const RIGHTS = [
   'write:jobs',
   'write:secrets',
   'admin:project',
+  'open:terminal',
+  'browse:files',
 ] as const;
 export type Right = (typeof RIGHTS)[number];
 
@@ -28,6 +30,8 @@ const LEAST_ROLE: Record<Right, Role> = {
   'write:jobs': 'maintainer',
   'write:secrets': 'maintainer',
   'admin:project': 'admin',
+  'open:terminal': 'admin',
+  'browse:files': 'admin',
 };
 
 /** What an API key can be limited to. `access:admin` is all that its owner may do, on the hub too. */
@@ -38,6 +42,11 @@ export const DEFAULT_PROJECT = 'default';
 
 export function leastRole(right: Right): Role {
   return LEAST_ROLE[right];
+}
+
+/** These are as good as being a user of the server, so using one never counts as a mere read. */
+export function entersServer(right: Right): boolean {
+  return right === 'open:terminal' || right === 'browse:files';
 }
 
 export function isAtLeast(role: Role | undefined, least: Role): boolean {

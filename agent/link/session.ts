@@ -9,17 +9,20 @@ import {
   type ToHub,
   toAgent,
 } from '../../shared/link/messages.ts';
+import { isStreamMessage } from '../../shared/link/streams.ts';
 import { HEARTBEAT_INTERVAL_MS, SILENCE_LIMIT_MS } from '../../shared/link/timing.ts';
 import { formatDuration } from '../../shared/units.ts';
 import { bootId } from '../processes/identity.ts';
 import type { Keepers } from '../tasks/keepers.ts';
 import { readFacts } from '../vitals.ts';
 import { type Connection, Refused } from './dial.ts';
+import { type Methods, Responder } from './responder.ts';
 
 export interface SessionParts {
   instance: string;
   hub: HubAddress;
   keepers: Keepers;
+  methods: Methods;
   readMetrics(): Metrics;
   /** Saves the next secret. Returns false if the present one must stay. */
   rotateSecret(salt: string): boolean;
@@ -37,6 +40,7 @@ export function runSession({ socket, codec, transport }: Connection, parts: Sess
       clearInterval(heartbeats);
       clearTimeout(silence);
       keepers.stopListening();
+      responder.close();
       socket.terminate();
       resolve(reason);
     };
@@ -53,9 +57,12 @@ export function runSession({ socket, codec, transport }: Connection, parts: Sess
       socket.send(codec.seal(encodeMessage(message)));
       process.nextTick(() => transport.uncork());
     };
+    const responder = new Responder(parts.methods, (message) => guarded(() => send(message)));
     const obey = (message: ToAgent): void => {
       if (message.type === 'welcome') parts.onWelcome(message.name, message.authority);
       else if (message.type === 'goodbye') end(new Refused(message));
+      else if (message.type === 'call' || message.type === 'stream.open' || isStreamMessage(message))
+        responder.receive(message);
       else if (message.type === 'secret.rotate') {
         if (parts.rotateSecret(message.salt)) send({ type: 'secret.rotated', salt: message.salt });
       } else if (message.type === 'task.start')
@@ -86,7 +93,7 @@ export function runSession({ socket, codec, transport }: Connection, parts: Sess
       send({
         type: 'hello',
         instance: parts.instance,
-        capabilities: [RUNS_PROGRAMS],
+        capabilities: [RUNS_PROGRAMS, ...responder.capabilities],
         bootId: bootId(),
         ...journal,
         ...vitals,

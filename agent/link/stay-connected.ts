@@ -10,13 +10,19 @@ import type { Keepers } from '../tasks/keepers.ts';
 import { metricsReader } from '../vitals.ts';
 import { retryDelayMs } from './backoff.ts';
 import { dial, Refused } from './dial.ts';
+import type { Methods } from './responder.ts';
 import { runSession } from './session.ts';
 
 /** A link that breaks sooner than this counts as one more failure, so a flapping one backs off too. */
 const STABLE_AFTER_MS = 10 * SECOND;
 
 /** Connects to the hub, and again whenever the link ends, for as long as the process lives. */
-export async function stayConnected(dataDir: string, keepers: Keepers, rawLog: Log): Promise<never> {
+export async function stayConnected(
+  dataDir: string,
+  keepers: Keepers,
+  methods: Methods,
+  rawLog: Log,
+): Promise<never> {
   const log = withoutRepeats(rawLog);
   const instance = randomUUID();
   const readMetrics = metricsReader();
@@ -51,6 +57,7 @@ export async function stayConnected(dataDir: string, keepers: Keepers, rawLog: L
         instance,
         hub: credentials.hub,
         keepers,
+        methods,
         readMetrics,
         rotateSecret: (salt) => rotateSecret(credentials, salt),
         onWelcome: (name, authority) => {

@@ -15,12 +15,13 @@ export interface Account {
   uid: number;
   gid: number;
   home: string;
+  shell?: string | undefined;
 }
 
 export function ownAccount(): Account {
   try {
-    const { username, uid, gid, homedir } = userInfo();
-    return { name: username, uid, gid, home: homedir };
+    const { username, uid, gid, homedir, shell } = userInfo();
+    return { name: username, uid, gid, home: homedir, shell: shell ?? undefined };
   } catch {
     // A container may run us under a number that has no account.
     const uid = process.getuid?.() ?? 0;
@@ -44,7 +45,18 @@ export async function findAccount(user: string): Promise<Account | undefined> {
     uid: Number(fields[2]),
     gid: Number(fields[3]),
     home: fields.at(-2) || '/',
+    shell: fields.at(-1),
   };
+}
+
+/** The account to change to in order to act as `user`. Nothing if that is the agent's own. */
+export async function otherAccount(own: Account, user: string | undefined): Promise<Account | undefined> {
+  if (user === undefined || user === own.name) return undefined;
+  const account = await findAccount(user);
+  if (!account) throw new Error(`there is no user ${user} on this server`);
+  if (account.uid === own.uid) return undefined;
+  if (own.uid === 0) return account;
+  throw new Error(`the agent runs as ${own.name}, and only root can run a command as ${user}`);
 }
 
 const BECOME_USER_WITH_NODE = `

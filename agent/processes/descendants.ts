@@ -12,6 +12,8 @@ const AFTER_KILL_MS = 5000;
 
 export interface TaskTraces {
   taskId: string;
+  /** The variable that holds the id, if it is not a task's. */
+  marker?: string;
   leader?: Identity | undefined;
   cgroup?: Cgroup | undefined;
 }
@@ -26,6 +28,11 @@ export class Descendants {
   /** Cheap enough to repeat while the task runs. It can miss a process that took pains to hide. */
   sample(): ProcessInfo[] {
     return this.traces.cgroup?.pids().flatMap((pid) => readProcess(pid) ?? []) ?? this.find(false);
+  }
+
+  /** An interactive shell ignores TERM. On HUP it saves its history, and leaves. */
+  hangUp(): void {
+    signalAll(this.find(true), 'SIGHUP');
   }
 
   /**
@@ -52,13 +59,13 @@ export class Descendants {
   }
 
   private find(readMarkers: boolean): ProcessInfo[] {
-    const { taskId, leader, cgroup } = this.traces;
+    const { taskId, marker = MARKER_VARIABLE, leader, cgroup } = this.traces;
     const table = listProcesses().filter(({ pid }) => pid > 1 && pid !== process.pid);
     const members = new Set(cgroup?.pids());
     if (leader && isAlive(leader)) members.add(pidOf(leader));
     for (const { pid, start } of table) {
       if (this.known.get(pid) === start) members.add(pid);
-      else if (readMarkers && hasVariable(pid, `${MARKER_VARIABLE}=${taskId}`)) members.add(pid);
+      else if (readMarkers && hasVariable(pid, `${marker}=${taskId}`)) members.add(pid);
     }
     for (let before = 0; before !== members.size; ) {
       before = members.size;

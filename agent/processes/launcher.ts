@@ -2,7 +2,7 @@ import type { TaskSpec } from '../../shared/link/messages.ts';
 import { readProjectUsers, userFor } from '../project-users.ts';
 import type { SecretFiles } from '../secrets/secret-files.ts';
 import { secretVariables } from '../secrets/task-secrets.ts';
-import { type Account, findAccount, ownAccount, UserSwitch } from './accounts.ts';
+import { type Account, otherAccount, ownAccount, UserSwitch } from './accounts.ts';
 import { Cgroup } from './cgroup.ts';
 import { isAlive } from './identity.ts';
 import { launchScript, type Program } from './launch-script.ts';
@@ -48,7 +48,7 @@ export class Launcher {
   ) {}
 
   async prepare(taskId: string, spec: TaskSpec, { files, program }: Supplies): Promise<Launch> {
-    const other = await this.otherAccount(userFor(readProjectUsers('.'), spec.project, spec.user));
+    const other = await otherAccount(this.own, userFor(readProjectUsers('.'), spec.project, spec.user));
     const prepared = await program(other ?? this.own, other !== undefined);
     const env = { ...spec.env, ...secretVariables(spec, files, other) };
     const script = launchScript(taskId, { ...spec, env }, other ?? this.own, prepared);
@@ -96,14 +96,5 @@ export class Launcher {
     const cgroup = cgroupPrefix ? new Cgroup(`${cgroupPrefix}.${this.cgroupsMade++}`) : undefined;
     const prefix = owner ? await this.userSwitch.prefix(owner) : [];
     return startWaitingShell({ prefix, owner, cgroup, pipes, collectedCpu });
-  }
-
-  private async otherAccount(user: string | undefined): Promise<Account | undefined> {
-    if (user === undefined || user === this.own.name) return undefined;
-    const account = await findAccount(user);
-    if (!account) throw new Error(`there is no user ${user} on this server`);
-    if (account.uid === this.own.uid) return undefined;
-    if (this.own.uid === 0) return account;
-    throw new Error(`the agent runs as ${this.own.name}, and only root can run a command as ${user}`);
   }
 }

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ClientOptions, WebSocket } from 'ws';
 import type { Page } from '../../shared/api/fields.ts';
 import { describeConnectionError, errorCode, isCertificateError } from '../../shared/errors.ts';
 import type { HubAddress } from '../../shared/hub-address.ts';
@@ -99,23 +100,66 @@ export class HubClient {
 
   /** Resolves once a successful answer has begun. */
   async open(path: string, { method = 'GET', query = {}, body, headers }: Call): Promise<IncomingMessage> {
-    const url = new URL(`${this.address.url}/api/v1${path}`);
-    for (const [name, value] of Object.entries(query)) {
-      if (value !== undefined) url.searchParams.set(name, String(value));
-    }
+    const url = this.urlOf(path, query);
     let response = await this.send(url, method, body, headers);
     if (response.statusCode === 401 && this.renew) {
       response.resume();
       this.token = await this.renew();
       response = await this.send(url, method, body, headers);
     }
+    if ((response.statusCode ?? 0) < 300) return response;
+    throw await this.refusalOf(response);
+  }
+
+  /** The socket comes paused, so that nothing is missed before the caller listens. */
+  openSocket(path: string, query: Query): Promise<WebSocket> {
+    const url = this.urlOf(path, query);
+    return this.upgrade(url).catch(async (error) => {
+      if (!(error instanceof HubRefusal && error.status === 401 && this.renew)) throw error;
+      this.token = await this.renew();
+      return this.upgrade(url);
+    });
+  }
+
+  private async upgrade(url: URL): Promise<WebSocket> {
+    const { WebSocket } = await import('ws');
+    const { ca, servername } = this.address;
+    const socket = new WebSocket(url.href.replace(/^http/, 'ws'), {
+      headers: { authorization: `Bearer ${this.token}` },
+      handshakeTimeout: SILENCE_LIMIT_MS,
+      perMessageDeflate: false,
+      rejectUnauthorized: true,
+      ca,
+      ...(servername && { servername }),
+    } as ClientOptions);
+    return new Promise((resolve, reject) => {
+      socket.on('error', (error) => reject(this.unreachable(error, false)));
+      socket.on('unexpected-response', async (_request, response) => {
+        reject(await this.refusalOf(response));
+        socket.terminate();
+      });
+      socket.on('open', () => {
+        socket.pause();
+        resolve(socket);
+      });
+    });
+  }
+
+  private urlOf(path: string, query: Query): URL {
+    const url = new URL(`${this.address.url}/api/v1${path}`);
+    for (const [name, value] of Object.entries(query)) {
+      if (value !== undefined) url.searchParams.set(name, String(value));
+    }
+    return url;
+  }
+
+  private async refusalOf(response: IncomingMessage): Promise<Error> {
     const status = response.statusCode ?? 0;
-    if (status < 300) return response;
     const refusal = parseRefusal(status, await text(response).catch(() => ''));
-    if (refusal) throw refusal;
+    if (refusal) return refusal;
     const message = `${this.address.url} answered with HTTP ${status}, and not like a Drover hub.`;
     // A proxy answers so while the hub behind it is down.
-    throw status >= 502 && status <= 504 ? new HubUnreachable(message, true) : new Error(message);
+    return status >= 502 && status <= 504 ? new HubUnreachable(message, true) : new Error(message);
   }
 
   /** A port that accepts connections and drops each one is no hub that is restarting. */

@@ -1,8 +1,9 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseHubUrl } from '../../shared/hub-address.ts';
+import { FEATURES, type Feature } from '../../shared/link/features.ts';
 import { shellQuote } from '../../shared/shell-quote.ts';
 import { agentFolder } from '../folders.ts';
-import { examples, flagValue, keyValues } from '../program.ts';
+import { examples, flagValue, keyValues, words } from '../program.ts';
 import type { RegisterFlags } from '../register-agent.ts';
 import { formatLabels, show } from '../view/table.ts';
 
@@ -73,6 +74,28 @@ export function addAgentCommands(program: Command, bundle: string): void {
       show(flags, ties, () => formatLabels(ties) || 'No project is tied to a user.');
     });
 
+  for (const [verb, isOn] of [
+    ['disable', false],
+    ['enable', true],
+  ] as const) {
+    agent
+      .command(verb)
+      .description(`switch the terminal or the file browser ${isOn ? 'on again' : 'off'} on this server`)
+      .argument('<FEATURE...>', FEATURES.join(' or '), features)
+      .option(...DATA_FLAG)
+      .option('--json', 'print only which features are on')
+      .action(async (named: Feature[], flags: AgentFlags) => {
+        const [{ switchFeatures }, { registeredFolder }] = await Promise.all([
+          import('../../agent/features.ts'),
+          import('../install-agent.ts'),
+        ]);
+        const states = switchFeatures(registeredFolder(flags.data), named, isOn);
+        show(flags, states, () =>
+          FEATURES.map((name) => `${name}: ${states[name] ? 'on' : 'off'}`).join('\n'),
+        );
+      });
+  }
+
   agent
     .command('uninstall')
     .description('stop and remove the service; the data folder stays')
@@ -89,6 +112,12 @@ export function addAgentCommands(program: Command, bundle: string): void {
     );
 }
 
+function features(text: string, before: Feature[] = []): Feature[] {
+  const named = words(text, before) as Feature[];
+  if (named.every((name) => FEATURES.includes(name))) return named;
+  throw new InvalidArgumentError(`Write ${FEATURES.join(' or ')}.`);
+}
+
 function withRegisterFlags(command: Command): Command {
   return command
     .requiredOption('--hub <url>', "the hub's address", flagValue(parseHubUrl))
@@ -100,6 +129,7 @@ function withRegisterFlags(command: Command): Command {
     .option('--name <name>', "this server's name (default: its host name)")
     .option('--label <KEY=VALUE>', 'a label; may be repeated', keyValues)
     .option('--tie <PROJECT=USER>', "run that project's tasks only as this user; may be repeated", keyValues)
+    .option('--disable <features>', `switch these off on this server: ${FEATURES.join(', ')}`, features)
     .option('--ca <file>', "the authority that signed the hub's certificate, if the token does not carry it")
     .option('--force', 'replace the credentials that this server has');
 }

@@ -5,6 +5,7 @@ import type { FrameCodec } from '../../shared/link/frames.ts';
 import { type ToAgent, type ToHub, toHub } from '../../shared/link/messages.ts';
 import { SILENCE_LIMIT_MS } from '../../shared/link/timing.ts';
 import { MB, SECOND } from '../../shared/units.ts';
+import { AgentRequests } from './agent-requests.ts';
 
 /** How long an agent may be silent when an answer is due: its greeting, or a pong. */
 const ANSWER_DEADLINE_MS = 10 * SECOND;
@@ -19,6 +20,7 @@ export interface LinkHandlers {
 /** The hub's end of one authenticated connection. */
 export class AgentLink {
   isOpen = true;
+  readonly requests = new AgentRequests((message) => this.send(message));
   private silence: NodeJS.Timeout | undefined;
   private probing: { answer: Promise<boolean>; settle(isAlive: boolean): void } | undefined;
 
@@ -105,6 +107,7 @@ export class AgentLink {
     this.isOpen = false;
     clearTimeout(this.silence);
     this.endProbe(false);
+    this.requests.close(reason);
     this.handlers.onClose(reason);
   }
 }

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
 import type { FrameCodec } from '../../shared/link/frames.ts';
 import type { Hello, ToHub } from '../../shared/link/messages.ts';
+import { isStreamMessage } from '../../shared/link/streams.ts';
 import type { Db, ServerRow } from '../db/schema.ts';
 import { AgentLink } from './agent-link.ts';
 import type { AgentSecrets } from './agent-secrets.ts';
@@ -52,12 +53,15 @@ export function converse(
     if (hasGreeted === (message.type === 'hello')) throw new Error('a link must begin with one "hello"');
     hasGreeted = true;
     if (message.type === 'hello') {
+      link.requests.capabilities = message.capabilities;
       greet(message).catch(fail);
     } else if (message.type === 'heartbeat') {
       presence.noteHeartbeat(server.id, message.metrics, message.facts);
       link.send({ type: 'heartbeat.ack' });
     } else if (message.type === 'secret.rotated') {
       secrets.finishRotation(server.id, message.salt).catch(fail);
+    } else if (message.type === 'answer' || isStreamMessage(message)) {
+      link.requests.receive(message);
     } else if (presence.linkOf(server.id) === link) {
       presence.emit('report', link, message);
     }

@@ -132,7 +132,7 @@ export class Servers {
   private present(row: NamedServer, workload: Workload, projects: string[]): Server {
     const vitals = this.presence.vitalsOf(row.id);
     const known: Facts | null = vitals?.facts ?? JSON.parse(row.facts ?? 'null');
-    const { projectUsers = {}, ...facts } = known ?? ({} as Facts);
+    const { projectUsers = {}, features = {}, ...facts } = known ?? ({} as Facts);
     return {
       id: row.id,
       name: row.name,
@@ -143,6 +143,7 @@ export class Servers {
         Object.entries(projectUsers).filter(([name]) => name === '*' || projects.includes(name)),
       ),
       adminsOnly: row.adminsOnly === 1,
+      features: { terminal: stateOf(features.terminal), files: stateOf(features.files) },
       draining: row.draining === 1,
       maxTasks: row.maxTasks,
       runningTasks: workload.running,
@@ -157,11 +158,16 @@ export class Servers {
   }
 }
 
+function stateOf(isOn: boolean | undefined): Server['features']['files'] {
+  if (isOn === undefined) return 'unsupported';
+  return isOn ? 'on' : 'off';
+}
+
 function isVisible({ isAdmin }: Caller, { adminsOnly }: ServerRow, sharedProjects: string[]): boolean {
   return isAdmin || (!adminsOnly && sharedProjects.length > 0);
 }
 
-function noSuchServer(name: string, isRefusal = false): ApiError {
+export function noSuchServer(name: string, isRefusal = false): ApiError {
   return new ApiError(
     404,
     'NOT_FOUND',

@@ -1,4 +1,4 @@
-import { DEFAULT_PROJECT, leastRole, type Right } from '../../shared/rights.ts';
+import { DEFAULT_PROJECT, entersServer, leastRole, type Right } from '../../shared/rights.ts';
 import { ApiError, forbidden, notFound } from '../api-error.ts';
 import { prepared } from '../db/prepared.ts';
 import type { Db } from '../db/schema.ts';
@@ -38,6 +38,8 @@ export async function authorize(
   const isPlan = typeof access === 'object' && access.plans && asked.body.dryRun === true;
   if (caller.key?.isTest && !asked.isRead && !isPlan)
     throw forbidden('A test key can only read, and plan with a dry run.');
+  if (caller.key?.isTest && typeof access === 'object' && entersServer(access.right))
+    throw forbidden("A test key cannot open a terminal or read a server's files.");
 }
 
 async function authorizeInProject(

@@ -2,6 +2,7 @@ import { createRouter } from '@tanstack/react-router';
 import { BASE_PATH } from './client/api.ts';
 import { dashboardRoutes } from './dashboard/routes.ts';
 import { jobRoutes } from './jobs/routes.ts';
+import { remoteRoutes } from './remote/routes.ts';
 import { runRoutes } from './runs/routes.ts';
 import { scheduleRoutes } from './schedules/routes.ts';
 import { serverRoutes } from './servers/routes.ts';
@@ -17,6 +18,7 @@ export const router = createRouter({
     ...dashboardRoutes,
     ...runRoutes,
     ...serverRoutes,
+    ...remoteRoutes,
     ...jobRoutes,
     ...scheduleRoutes,
     ...settingsRoutes,

@@ -25,6 +25,7 @@ const labelsSchema = dictionary(LABEL_KEY, KEY_RULE, labelValue, LIMITS.labelCou
 
 const projectsSchema = z.array(projectNameSchema).max(LIMITS.pageSize);
 const serverStatusSchema = z.enum(['online', 'offline']);
+const featureStateSchema = z.enum(['on', 'off', 'unsupported']);
 
 export const serverSchema = z
   .object({
@@ -37,6 +38,9 @@ export const serverSchema = z
       .record(z.string(), z.string())
       .describe('The user that its agent ties each project to. `*` is any other.'),
     adminsOnly: z.boolean().describe('It serves hub admins only.'),
+    features: z
+      .object({ terminal: featureStateSchema, files: featureStateSchema })
+      .describe('`off` is switched off on the server itself. `unsupported` takes a newer agent.'),
     draining: z.boolean().describe('A draining server finishes its running tasks and takes no new ones.'),
     maxTasks: z.int().describe('How many tasks may run at once. The rest wait in its queue.'),
     runningTasks: z.int(),

@@ -22,6 +22,8 @@ const factsSchema = z.object({
   nodeVersion: shortText,
   /** Only for display. The agent enforces it. */
   projectUsers: z.record(shortText, shortText),
+  /** Whether each of the features that a server can switch off is on. Only for display, too. */
+  features: z.optional(z.record(shortText, z.boolean())),
 });
 
 const metricsSchema = z.object({
@@ -126,8 +128,34 @@ export const taskReports = {
   'task.ended': z.object({ taskId, result: taskResultSchema }),
 };
 
+/** A call, or the opening of a stream. The hub numbers them, afresh on each connection. */
+const requestSchema = z.object({ id: count, method: shortText, params: z.unknown() });
+
+/** A `result`, or an `error`. */
+const outcomeSchema = z.object({
+  result: z.optional(z.unknown()),
+  error: z.optional(z.object({ code: shortText, message: textUpTo(MAX_REASON_LENGTH) })),
+});
+
+/** In both directions. */
+const streamMessages = {
+  'stream.data': z.object({ id: count, body: z.instanceof(Buffer) }),
+  /** The stream's reader has taken this many more bytes. */
+  'stream.credit': z.object({ id: count, bytes: count }),
+  /** This many more bytes of any stream have arrived, whether or not they have been read. */
+  'stream.arrived': z.object({ bytes: count }),
+  /** Overtakes the data, as a terminal's new size does. */
+  'stream.signal': z.object({ id: count, signal: z.unknown() }),
+  /** No more data comes from this side. */
+  'stream.end': z.object({ id: count }),
+  'stream.close': z.object({ id: count, ...outcomeSchema.shape }),
+};
+
 export const toAgent = {
   ...taskOrders,
+  ...streamMessages,
+  call: z.object({ ...requestSchema.shape, deadlineMs: count }),
+  'stream.open': requestSchema,
   /** `authority` is the certificate of the hub's own authority, for the agent to fall back on. */
   welcome: z.object({ name: z.string(), authority: z.optional(z.string()) }),
   'heartbeat.ack': z.object({}),
@@ -137,6 +165,9 @@ export const toAgent = {
 
 export const toHub = {
   ...taskReports,
+  ...streamMessages,
+  /** To a `call`, or to a `stream.open` before any of its data. */
+  answer: z.object({ id: count, ...outcomeSchema.shape }),
   hello: z.object({
     /** New for each agent process. It tells a reconnection from a copy of the same credentials. */
     instance: shortText,
@@ -164,6 +195,8 @@ export type ArtifactPlace = z.infer<typeof artifactPlaceSchema>;
 export type ArtifactPart = z.infer<typeof artifactPartSchema>;
 export type TaskOrder = MessageOf<typeof taskOrders>;
 export type TaskReport = MessageOf<typeof taskReports>;
+export type Outcome = z.infer<typeof outcomeSchema>;
+export type StreamMessage = MessageOf<typeof streamMessages>;
 export type ToAgent = MessageOf<typeof toAgent>;
 export type ToHub = MessageOf<typeof toHub>;
 export type Hello = Extract<ToHub, { type: 'hello' }>;

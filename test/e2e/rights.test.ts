@@ -16,7 +16,11 @@ const NEEDS = {
   'write:jobs': 3,
   'write:secrets': 3,
   'admin:project': 4,
+  'open:terminal': 4,
+  'browse:files': 4,
 };
+/** Not for a test key, although their routes are GETs. */
+const ENTERS_SERVER = /^(terminal|file)\./;
 /** Making a route public, or open to all who are signed in, takes a change here too. */
 const PUBLIC =
   /^(health\.|page\.|webhook\.receive|auth\.(status|setup|login|refresh|sso\.start|device\.start))/;
@@ -66,6 +70,7 @@ function mayCall(who, { 'x-access': access, method, operationId }) {
   const isKey = who.endsWith('Key');
   if (access === 'join' || access === 'task') return who === { join: 'joiner', task: 'task' }[access];
   if ((!isUser && !isKey) || (who === 'testKey' && method !== 'GET')) return false;
+  if (who === 'testKey' && ENTERS_SERVER.test(operationId)) return false;
   if (access === 'caller' || access === 'person') return isUser || access === 'caller';
   if (access === 'hub' || who === 'testKey') return who === 'testKey';
   const right = access.adHoc ?? access.right;

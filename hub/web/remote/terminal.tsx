@@ -1,6 +1,44 @@
-import type { ReactNode } from 'react';
+import { SquareTerminal } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
 import type { Server } from '../../../shared/api/servers.ts';
+import { Button } from '../ui/button.tsx';
+import { Card, Row } from '../ui/layout.tsx';
+import { Empty } from '../ui/states.tsx';
+import { useEntrance } from './entrance.tsx';
+import { TerminalSession } from './terminal-session.tsx';
 
+/** It opens only at the press of a button, so that no link can start a shell. */
 export function Terminal({ server }: { server: Server }): ReactNode {
-  return server.name;
+  const { project, user, chooser, obstacle } = useEntrance(server, 'terminal');
+  const [opened, setOpened] = useState<{ project: string; count: number }>();
+  const open = (): void => setOpened({ project, count: (opened?.count ?? 0) + 1 });
+
+  if (opened) {
+    return (
+      <TerminalSession
+        key={opened.count}
+        server={server}
+        project={opened.project}
+        onAgain={obstacle || project !== opened.project ? () => setOpened(undefined) : open}
+      />
+    );
+  }
+  const action = (
+    <Row>
+      {chooser}
+      <Button kind="primary" onClick={open}>
+        Open terminal
+      </Button>
+    </Row>
+  );
+  return (
+    <Card>
+      {obstacle ?? (
+        <Empty icon={SquareTerminal} title={`A shell on ${server.name}, as ${user}`} action={action}>
+          The audit log records when it opens and closes, and not what you type. All that you start in it ends
+          when you leave this page.
+        </Empty>
+      )}
+    </Card>
+  );
 }

@@ -1,0 +1,29 @@
+import type { CallName, StreamName } from '../../shared/link/methods.ts';
+import type { CallHandler, StreamHandler } from '../link/responder.ts';
+
+/** The code of each is loaded when it is first asked for, so an agent that is never asked stays small. */
+export function remoteMethods(bundle: string): {
+  calls: Record<CallName, CallHandler>;
+  streams: Record<StreamName, StreamHandler>;
+} {
+  const files = onFirstUse(async () => new (await import('./file-readers.ts')).FileReaders(bundle));
+  const terminals = onFirstUse(async () => new (await import('./terminals.ts')).Terminals(bundle));
+  return {
+    calls: {
+      'files.list': async (...args) => (await files()).call('files.list', ...args),
+      'files.preview': async (...args) => (await files()).call('files.preview', ...args),
+    },
+    streams: {
+      'files.read': async (...args) => (await files()).read(...args),
+      'terminal.open': async (...args) => (await terminals()).serve(...args),
+    },
+  };
+}
+
+function onFirstUse<Value>(make: () => Promise<Value>): () => Promise<Value> {
+  let made: Promise<Value> | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}

@@ -1,0 +1,74 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { REMOTE_LIMITS } from '../../shared/link/features.ts';
+import { LinkError } from '../../shared/link/link-error.ts';
+import { STREAMS, terminalSizeSchema } from '../../shared/link/methods.ts';
+import type { LinkStream } from '../../shared/link/stream.ts';
+import { UserSwitch } from '../processes/accounts.ts';
+import { Cgroup, claimCgroupPrefix } from '../processes/cgroup.ts';
+import { ownIdentity } from '../processes/identity.ts';
+import { permit } from './permit.ts';
+import { Pty } from './pty.ts';
+
+const END_OF_FILE = Buffer.from('\x04');
+const REPEAT_END_MS = 250;
+
+/** The terminals of this agent. */
+export class Terminals {
+  private readonly userSwitch = new UserSwitch();
+  private readonly cgroupPrefix = claimCgroupPrefix(ownIdentity()).catch(() => undefined);
+  private made = 0;
+  private open = 0;
+
+  constructor(private readonly bundle: string) {}
+
+  async serve(
+    asked: unknown,
+    stream: LinkStream,
+    accept: (result: unknown) => void,
+  ): Promise<{ exitCode: number }> {
+    const params = STREAMS['terminal.open'].params.parse(asked);
+    const { account, isOtherUser } = await permit('terminal', params.project, stream);
+    const prefix = isOtherUser ? await this.userSwitch.prefix(account) : [];
+    const folder = await this.cgroupPrefix;
+    if (this.open >= REMOTE_LIMITS.terminalsPerServer)
+      throw new LinkError('BUSY', `${this.open} terminals are open on it already. Close one`);
+    stream.closed.throwIfAborted();
+
+    const cgroup = folder ? new Cgroup(`${folder}.${this.made++}`) : undefined;
+    const pty = new Pty({ bundle: this.bundle, account, prefix, cgroup }, params);
+    this.open++;
+    try {
+      await pty.start(stream.closed);
+      stream.closed.throwIfAborted();
+      accept({ user: account.name });
+      return { exitCode: await relay(pty, stream) };
+    } finally {
+      void pty.close().then(() => this.open--);
+    }
+  }
+}
+
+/** Resolves to the shell's exit code, after its last output. Rejects if the stream closes first. */
+async function relay(pty: Pty, stream: LinkStream): Promise<number> {
+  stream.onSignal = (signal) => {
+    const size = terminalSizeSchema.safeParse(signal).data;
+    if (size) pty.resize(size);
+  };
+  stream.closed.addEventListener('abort', () => pty.output.destroy());
+  void relayInput(pty, stream);
+  for await (const data of pty.output) await stream.write(data);
+  return Promise.race([pty.exitCode, stream.result().then(() => Promise.reject(stream.closed.reason))]);
+}
+
+async function relayInput(pty: Pty, stream: LinkStream): Promise<void> {
+  let isInLine = false;
+  for await (const data of stream.read()) {
+    if (stream.closed.aborted) return;
+    await pty.type(data);
+    isInLine = !'\r\n'.includes(data.toString('latin1', data.length - 1));
+  }
+  if (isInLine && !stream.closed.aborted) await pty.type(Buffer.from('\n'));
+  // A terminal has no lasting end of input. Each Ctrl-D ends one read, and is lost if the mode changes before that.
+  for (await sleep(REPEAT_END_MS); !stream.closed.aborted; await sleep(REPEAT_END_MS))
+    await pty.type(END_OF_FILE);
+}

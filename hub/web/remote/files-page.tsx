@@ -1,0 +1,14 @@
+import { useParams, useSearch } from '@tanstack/react-router';
+import type { ReactNode } from 'react';
+import { FileBrowser } from './file-browser.tsx';
+import { ServerFrame } from './frame.tsx';
+
+export function FilesPage(): ReactNode {
+  const { name } = useParams({ from: '/servers/$name/files' });
+  const { path, filter } = useSearch({ from: '/servers/$name/files' });
+  return (
+    <ServerFrame name={name}>
+      {(server) => <FileBrowser server={server} path={path} filter={filter} />}
+    </ServerFrame>
+  );
+}

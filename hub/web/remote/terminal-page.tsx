@@ -1,0 +1,9 @@
+import { useParams } from '@tanstack/react-router';
+import type { ReactNode } from 'react';
+import { ServerFrame } from './frame.tsx';
+import { Terminal } from './terminal.tsx';
+
+export function TerminalPage(): ReactNode {
+  const { name } = useParams({ from: '/servers/$name/terminal' });
+  return <ServerFrame name={name}>{(server) => <Terminal key={server.id} server={server} />}</ServerFrame>;
+}

@@ -1,0 +1,74 @@
+import type { Terminal } from '@xterm/xterm';
+import type { TerminalEnd, TerminalEvent } from '../../../shared/api/remote.ts';
+import { errorMessage } from '../../../shared/errors.ts';
+import { TerminalFlow } from '../../../shared/link/terminal-flow.ts';
+import { api, segment, socketUrl } from '../client/api.ts';
+
+const LOST = 'The connection to the hub was lost. The shell has ended, with all that it started.';
+const REFUSED =
+  'The terminal did not open. Your access may have changed, or a proxy does not pass WebSockets on.';
+
+export interface TerminalOrder {
+  serverId: string;
+  project: string;
+  onOpen(user: string): void;
+  onEnd(end: TerminalEnd): void;
+}
+
+/** Joins a screen to a new shell on a server. Returns the way to hang up, after which nothing more is heard. */
+export function connectScreen(
+  screen: Terminal,
+  { serverId, project, onOpen, onEnd }: TerminalOrder,
+): () => void {
+  const param = { server: segment(serverId) };
+  const listeners: { dispose(): void }[] = [];
+  let socket: WebSocket | undefined;
+  let isOver = false;
+  const flow = new TerminalFlow((message) => socket?.send(message as string | Uint8Array<ArrayBuffer>));
+
+  const hangUp = (): void => {
+    isOver = true;
+    flow.close();
+    for (const listener of listeners) listener.dispose();
+    // Closing one that is still connecting is an error in the console. It closes once it has opened.
+    if (socket?.readyState === WebSocket.OPEN) socket.close();
+  };
+  const end = (how: TerminalEnd): void => {
+    if (isOver) return;
+    hangUp();
+    onEnd(how);
+  };
+  const fail = (message: string): void => end({ error: { code: 'NO_ANSWER', message } });
+  const resize = (): void =>
+    socket?.send(JSON.stringify({ type: 'resize', cols: screen.cols, rows: screen.rows }));
+
+  const obey = (event: TerminalEvent): void => {
+    if (event.type === 'ack') flow.onAck(event.bytes);
+    else if (event.type === 'closed') end(event);
+    else if (event.type === 'opened') {
+      listeners.push(
+        screen.onData((text) => void flow.send(new TextEncoder().encode(text))),
+        screen.onBinary((text) => void flow.send(Uint8Array.from(text, (byte) => byte.charCodeAt(0)))),
+        screen.onResize(resize),
+      );
+      resize();
+      onOpen(event.user);
+    }
+  };
+  const dial = (): void => {
+    if (isOver) return;
+    const query = { project, cols: String(screen.cols), rows: String(screen.rows) };
+    socket = new WebSocket(socketUrl(api.servers[':server'].terminal.$url({ param, query })));
+    socket.binaryType = 'arraybuffer';
+    socket.onopen = () => isOver && hangUp();
+    socket.onclose = ({ reason }) => fail(reason || (listeners.length > 0 ? LOST : REFUSED));
+    socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
+      if (isOver) return;
+      if (typeof data === 'string') obey(JSON.parse(data));
+      else screen.write(new Uint8Array(data), () => flow.acknowledge(data.byteLength));
+    };
+  };
+  // An ordinary request first, which renews a sign-in that has expired. A WebSocket cannot.
+  api.servers[':server'].$get({ param }).then(dial, (error) => fail(errorMessage(error)));
+  return hangUp;
+}
