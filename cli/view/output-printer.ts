@@ -18,6 +18,10 @@ export interface PrintOptions {
 
 const MAX_NAME_COLUMN = 32;
 
+export function nameColumnWidth(names: string[]): number {
+  return names.reduce((most, { length }) => Math.max(most, Math.min(length, MAX_NAME_COLUMN)), 0);
+}
+
 /** Prints tasks' output: each stream to ours of the same name, and no faster than it is read. */
 export class OutputPrinter {
   private readonly tasks = new Map<string, { lines: LineSplitter; latest: OutputEvent }>();
@@ -28,10 +32,7 @@ export class OutputPrinter {
   private unended: Stream | undefined;
 
   constructor(private readonly options: PrintOptions) {
-    this.nameWidth = (options.names ?? []).reduce(
-      (most, { length }) => Math.max(most, Math.min(length, MAX_NAME_COLUMN)),
-      0,
-    );
+    this.nameWidth = nameColumnWidth(options.names ?? []);
   }
 
   async print(event: OutputEvent, data: Buffer): Promise<void> {

@@ -10,6 +10,8 @@ export interface Bookmark {
   offset: number;
   /** How many lines of the server's output have ended before it. */
   lines: number;
+  /** How many of those belong to earlier attempts. */
+  earlier: number;
   /** The last line that was given as a hit. It can lie ahead, if a page filled up in the middle of a chunk. */
   given: number;
   unfinished: Span[];
@@ -24,12 +26,15 @@ export interface Place {
 
 const count = z.int().min(0);
 const spans = z.array(z.tuple([z.enum(STREAMS), count, count])).max(STREAMS.length);
-const cursorSchema = z.tuple([z.string(), z.tuple([count, count, count, count, count, spans]).nullable()]);
+const cursorSchema = z.tuple([
+  z.string(),
+  z.tuple([count, count, count, count, count, count, spans]).nullable(),
+]);
 
 export function toCursor({ runId, within: at }: Place): string {
   const fields: z.infer<typeof cursorSchema> = [
     runId,
-    at ? [at.position, at.attempt, at.offset, at.lines, at.given, at.unfinished] : null,
+    at ? [at.position, at.attempt, at.offset, at.lines, at.earlier, at.given, at.unfinished] : null,
   ];
   return Buffer.from(JSON.stringify(fields)).toString('base64url');
 }
@@ -38,8 +43,8 @@ export function fromCursor(cursor: string): Place {
   try {
     const [runId, within] = cursorSchema.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
     if (!within) return { runId };
-    const [position, attempt, offset, lines, given, unfinished] = within;
-    return { runId, within: { position, attempt, offset, lines, given, unfinished } };
+    const [position, attempt, offset, lines, earlier, given, unfinished] = within;
+    return { runId, within: { position, attempt, offset, lines, earlier, given, unfinished } };
   } catch {
     throw invalid('cursor: It is not the nextCursor of a search. Leave it out to start again.');
   }

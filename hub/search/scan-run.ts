@@ -70,9 +70,10 @@ class ServerScan {
     }
 
     const { position, attempt } = task;
+    const earlier = from?.earlier ?? this.lines;
     const markAt = (offset: number): Bookmark => {
       const { lines, given } = this;
-      return { position, attempt, offset, lines, given, unfinished: splitter.spans() };
+      return { position, attempt, offset, lines, earlier, given, unfinished: splitter.spans() };
     };
     let mark = markAt(from?.offset ?? 0);
     for await (const records of this.stored.ofTask(task.id, mark.offset, task.outputBytes)) {
@@ -96,7 +97,8 @@ class ServerScan {
       if (line <= this.given) continue;
       this.given = line;
       const { id: taskId, serverName: server, attempt } = task;
-      const hit = { taskId, server, attempt, stream, line, offset: offset + start, text, truncated };
+      const place = { line, taskLine: line - mark.earlier, offset: offset + start };
+      const hit = { taskId, server, attempt, stream, ...place, text, truncated };
       yield { hit, next: { ...mark, given: line } };
     }
     this.lines += countNewlines(raw, counted, raw.length);

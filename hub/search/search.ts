@@ -8,12 +8,12 @@ import { type Caller, can } from '../identity/caller.ts';
 import { findRun } from '../runs/history.ts';
 import type { Blobs } from '../runs/output/blobs.ts';
 import type { StoredOutput } from '../runs/output/stored-output.ts';
+import type { Turns } from '../runs/output/turns.ts';
 import { filterRuns, type IdRange } from '../runs/run-filter.ts';
 import { fromCursor, type Place, toCursor } from './cursor.ts';
 import { Needle } from './needle.ts';
 import { scanRun } from './scan-run.ts';
 import { type Sized, sifted } from './sift.ts';
-import { Turns } from './turns.ts';
 
 /** A page that has something to show is not held back for more. */
 const WITH_HITS_MS = 200;
@@ -38,9 +38,10 @@ export interface SearchParts {
 
 /** Searches by reading the stored output itself, newest run first. An index would be larger than the output. */
 export class OutputSearch {
-  private readonly turns = new Turns();
-
-  constructor(private readonly parts: SearchParts) {}
+  constructor(
+    private readonly parts: SearchParts,
+    private readonly turns: Turns,
+  ) {}
 
   page(caller: Caller, query: SearchQuery, clientLeft: AbortSignal): Promise<SearchPage> {
     return this.turns.take(caller.id, async (giveWay) => {

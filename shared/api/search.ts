@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { LINE_LIMITS } from '../output/line-limits.ts';
 import { STREAMS } from '../output/records.ts';
 import { flagSchema, pageOf, timeSchema } from './fields.ts';
 import { runQuerySchema } from './runs.ts';
 
-const MAX_SEARCH_LENGTH = 1000;
 /** How much of its line a hit shows. A longer match is still shown whole. */
 export const HIT_TEXT_LENGTH = 500;
 
@@ -11,7 +11,7 @@ export const searchQuerySchema = runQuerySchema.extend({
   text: z
     .string()
     .min(1, 'Give the text to search for.')
-    .max(MAX_SEARCH_LENGTH, `Search for at most ${MAX_SEARCH_LENGTH} characters.`)
+    .max(LINE_LIMITS.searchLength, `Search for at most ${LINE_LIMITS.searchLength} characters.`)
     .regex(
       /^[\t\P{Cc}]*$/u,
       'Output is searched line by line, without its control characters. Search for a part of one line.',
@@ -32,6 +32,7 @@ const searchHitSchema = z
     attempt: z.int(),
     stream: z.enum(STREAMS),
     line: z.int().describe("From 1, through both streams and all of the server's attempts in this run."),
+    taskLine: z.int().describe('From 1, within its task alone.'),
     offset: z.int().describe("Where the line starts in the task's output."),
     text: z.string().describe('The line, in clean format.'),
     truncated: z.boolean().describe('The line is long, and `text` is the part around the match.'),

@@ -3,7 +3,8 @@
 import type { Lines } from './lines.ts';
 
 /** Control strings (window titles, links), control sequences (colour, cursor) and two-character escapes. */
-const ESCAPE_CODES = /\x1b[\]PX^_][^\x07\x1b\n]*(?:\x07|\x1b\\)?|\x1b\[[0-?]*[ -/]*[@-~]?|\x1b[ -/]*[0-~]?/g;
+export const ESCAPE_CODES =
+  /\x1b[\]PX^_][^\x07\x1b\n]*(?:\x07|\x1b\\)?|\x1b\[[0-?]*[ -/]*[@-~]?|\x1b[ -/]*[0-~]?/g;
 /** Moving to the first column, which progress bars use in place of a carriage return. */
 const TO_FIRST_COLUMN = /\x1b\[[01]?G/g;
 const CONTROLS = /[\x00-\x07\x0b\x0c\x0e-\x1f\x7f-\x9f]/g;

@@ -2,13 +2,14 @@
 import * as z from 'zod/mini';
 import { formatDuration, SECOND } from '../units.ts';
 import { printable } from './clean.ts';
+import { LEVELS } from './levels.ts';
 
 /** A structured line begins with exactly this. */
 export const STRUCTURED_MARKER = '{"drover":1,';
 
 export const structuredLineSchema = z.object({
   drover: z.literal(1),
-  level: z.enum(['debug', 'info', 'success', 'warning', 'error', 'critical']),
+  level: z.enum(LEVELS),
   message: z.string(),
   logger: z.optional(z.string()),
   /** With the first three, `message` names a part of the work. With `artifact`, it names the file. */

@@ -2,6 +2,7 @@ import { decodeRecords, type OutputRecord, sliceRecords } from '../../../shared/
 import { prepared } from '../../db/prepared.ts';
 import type { ChunkRow, Db, TaskRow } from '../../db/schema.ts';
 import type { Blobs } from './blobs.ts';
+import { LineIndexes } from './line-indexes.ts';
 
 /** With the size of an inline chunk, this bounds what one reader holds: 2 MB. */
 const CHUNKS_PER_QUERY = 32;
@@ -50,6 +51,8 @@ const selectOfRun = prepared(
 
 /** Reads output back, a chunk at a time. */
 export class StoredOutput {
+  readonly indexes = new LineIndexes((taskId) => (from, to) => this.ofTask(taskId, from, to));
+
   constructor(
     private readonly db: Db,
     private readonly blobs: Blobs,

@@ -1,15 +1,22 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { ApiError } from '../api-error.ts';
+import { ApiError } from '../../api-error.ts';
 
-const MAX_SEARCHES = 8;
-/** Less than all, so that one caller cannot keep the others out. */
-const MAX_SEARCHES_PER_CALLER = 4;
 const SLICE_MS = 2;
 
-/** Searches share the hub's one thread. However many there are, other work has its turn after each slice. */
+export interface TurnLimits {
+  /** What they are called in a refusal, such as `searches`. */
+  name: string;
+  most: number;
+  /** Less than all, so that one caller cannot keep the others out. */
+  mostPerCaller: number;
+}
+
+/** Scans of output share the hub's one thread. However many there are, other work has its turn after each slice. */
 export class Turns {
   private readonly callers: string[] = [];
   private queue: Promise<void> = Promise.resolve();
+
+  constructor(private readonly limits: TurnLimits) {}
 
   /** `work` must call `giveWay` often. */
   async take<Result>(
@@ -32,9 +39,10 @@ export class Turns {
   }
 
   private requireRoom(callerId: string): void {
+    const { name, most, mostPerCaller } = this.limits;
     const refuse = (why: string): ApiError => new ApiError(503, 'OVERLOADED', `${why} Try again shortly.`);
-    if (this.callers.filter((id) => id === callerId).length >= MAX_SEARCHES_PER_CALLER)
-      throw refuse(`You have ${MAX_SEARCHES_PER_CALLER} searches under way already.`);
-    if (this.callers.length >= MAX_SEARCHES) throw refuse(`${MAX_SEARCHES} searches are under way already.`);
+    if (this.callers.filter((id) => id === callerId).length >= mostPerCaller)
+      throw refuse(`You have ${mostPerCaller} ${name} under way already.`);
+    if (this.callers.length >= most) throw refuse(`${most} ${name} are under way already.`);
   }
 }
