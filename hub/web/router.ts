@@ -2,6 +2,7 @@ import { createRouter } from '@tanstack/react-router';
 import { BASE_PATH } from './client/api.ts';
 import { dashboardRoutes } from './dashboard/routes.ts';
 import { jobRoutes } from './jobs/routes.ts';
+import { outputRoutes } from './output/routes.ts';
 import { runRoutes } from './runs/routes.ts';
 import { scheduleRoutes } from './schedules/routes.ts';
 import { serverRoutes } from './servers/routes.ts';
@@ -16,6 +17,7 @@ export const router = createRouter({
   routeTree: rootRoute.addChildren([
     ...dashboardRoutes,
     ...runRoutes,
+    ...outputRoutes,
     ...serverRoutes,
     ...jobRoutes,
     ...scheduleRoutes,

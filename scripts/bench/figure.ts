@@ -1,4 +1,4 @@
-export type Unit = 'ms' | 'MB/s' | 'MB' | '%';
+export type Unit = 'ms' | 'MB/s' | 'MB' | 'kB' | '%';
 
 export interface Series {
   median: number;
@@ -41,8 +41,9 @@ export function compared({ work, unit, asSpeedUp, target, ...measured }: Compari
   return { work, unit, drover, against, ratio, target, met: meets(ratio, target) };
 }
 
-export function absolute(work: string, value: number, unit: Unit, target: Target): Figure {
-  return { work, unit, drover: seriesOf([value]), target, met: meets(value, target) };
+export function absolute(work: string, measured: number | number[], unit: Unit, target: Target): Figure {
+  const drover = seriesOf([measured].flat());
+  return { work, unit, drover, target, met: meets(drover.median, target) };
 }
 
 function meets(measured: number, { bound, value }: Target): boolean {

@@ -8,6 +8,7 @@ const TOOLS = {
   sshd: { debianPackage: 'openssh-server', versionFlag: '-V' },
   pdsh: { debianPackage: 'pdsh', versionFlag: '-V' },
   ansible: { debianPackage: 'ansible-core', versionFlag: '--version' },
+  chromium: { debianPackage: 'chromium', versionFlag: '--version' },
 } as const;
 
 export type Tool = keyof typeof TOOLS;

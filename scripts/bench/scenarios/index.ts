@@ -6,6 +6,7 @@ import { maskingScenario } from './masking.ts';
 import { outputScenario } from './output.ts';
 import type { Scenario } from './scenario.ts';
 import { schedulesScenario } from './schedules.ts';
+import { webScenario } from './web.ts';
 
 export const SCENARIOS: Scenario[] = [
   fleetScenario,
@@ -15,6 +16,7 @@ export const SCENARIOS: Scenario[] = [
   idleScenario,
   schedulesScenario,
   historyScenario,
+  webScenario,
 ];
 
 export function findScenario(wanted: string): Scenario {

@@ -1,0 +1,12 @@
+import { createRoute, lazyRouteComponent } from '@tanstack/react-router';
+import { rootRoute } from '../shell/root.ts';
+import { searchOf } from '../shell/search.ts';
+
+export const outputRoutes = [
+  createRoute({
+    getParentRoute: () => rootRoute,
+    path: '/runs/$id/output/$task',
+    validateSearch: searchOf('line', 'find', 'level'),
+    component: lazyRouteComponent(() => import('./output-page.tsx'), 'OutputPage'),
+  }),
+] as const;
