@@ -84,6 +84,7 @@ export const outlineSchema = z
       .nullable()
       .describe('The last that a structured line gave.'),
     firstGap: z.int().nullable().describe('The first line that says that output is missing.'),
+    stderrLines: z.int().describe('How many of the lines that have ended are on stderr.'),
     cutLines: z.int().describe('How many lines are over 64 KB.'),
   })
   .meta({ id: 'Outline' });

@@ -108,6 +108,7 @@ test('shows colours, levels, folds and stderr, and markup only as text', async (
   await row(38).locator('mark').waitFor();
 
   await page.getByLabel('Search the output').fill('');
+  await page.getByText('4 on stderr').waitFor();
   await page.getByLabel('Level').selectOption('warning');
   await eventually(inView).toEqual([6, 37]);
   await page.waitForURL(/\?level=warning$/);

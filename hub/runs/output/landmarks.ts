@@ -12,7 +12,7 @@ const STACK_FRAME = /^\s+at \S/;
 const SPACE = 0x20;
 const TAB = 0x09;
 
-type Found = Pick<Outline, 'folds' | 'hasMoreFolds' | 'progress' | 'firstGap' | 'cutLines'>;
+type Found = Pick<Outline, 'folds' | 'hasMoreFolds' | 'progress' | 'firstGap' | 'cutLines' | 'stderrLines'>;
 
 /** Notes what is worth finding again among a task's lines. It is shown each line once, in order. */
 export class Landmarks {
@@ -21,6 +21,7 @@ export class Landmarks {
   private hasMoreFolds = false;
   private firstGap: number | null = null;
   private cutLines = 0;
+  private stderrLines = 0;
   private progress: Outline['progress'] = null;
   /** Only the last of many matters, so it is parsed when it is asked for. */
   private unreadProgress: RawLine | undefined;
@@ -38,6 +39,7 @@ export class Landmarks {
     this.seeTrace(line);
     if (line.severity !== NO_LEVEL) this.seeEntry(line);
     if (line.stream === 'gap') this.firstGap ??= number;
+    if (line.stream === 'stderr') this.stderrLines++;
     if (line.cutBytes > 0) this.cutLines++;
     this.lines = number;
   };
@@ -47,12 +49,12 @@ export class Landmarks {
     if (entry?.progress) this.progress = { ...entry.progress, message: entry.message.slice(0, NAME_LENGTH) };
     this.unreadProgress = undefined;
     for (const part of this.openParts.values()) part.last = this.lines;
-    const { hasMoreFolds, progress, firstGap, cutLines } = this;
+    const { hasMoreFolds, progress, firstGap, cutLines, stderrLines } = this;
     const folds = [...Object.values(this.folds).flat(), this.traceSoFar(), this.repeatSoFar()]
       .filter((fold) => fold !== undefined)
       .filter(({ first, last }) => last > first)
       .sort((a, b) => a.first - b.first);
-    return { folds, hasMoreFolds, progress, firstGap, cutLines };
+    return { folds, hasMoreFolds, progress, firstGap, cutLines, stderrLines };
   }
 
   private seeTrace({ raw, number }: RawLine): void {

@@ -50,7 +50,7 @@ export class Finder {
   /** With `goesToFirst`, it moves to the first match as soon as there is one. */
   constructor(
     private readonly task: TaskKey,
-    private readonly wanted: Wanted,
+    readonly wanted: Wanted,
     goesToFirst: boolean,
   ) {
     if (goesToFirst) this.wantedIndex = 0;

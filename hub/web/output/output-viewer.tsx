@@ -100,7 +100,7 @@ function Output({ run, task, line, onLine, isFullWindow }: ViewerProps): ReactNo
   };
 
   return (
-    <>
+    <div className={classes(css.withNotices, isFullWindow && css.fullWindow)}>
       <OutputNotices
         {...{ run, task, outline, line }}
         isSearching={!!search.text}
@@ -111,12 +111,7 @@ function Output({ run, task, line, onLine, isFullWindow }: ViewerProps): ReactNo
         }}
         onGoTo={goTo}
       />
-      <section
-        ref={frame}
-        className={classes(css.viewer, isFullWindow && css.fullWindow)}
-        aria-label="Output"
-        onKeyDown={onKeyDown}
-      >
+      <section ref={frame} className={css.viewer} aria-label="Output" onKeyDown={onKeyDown}>
         <Toolbar
           {...{ task, outline, folds, place, level }}
           onLevel={place.filter}
@@ -131,7 +126,7 @@ function Output({ run, task, line, onLine, isFullWindow }: ViewerProps): ReactNo
         {!hasLines && !outline?.complete && !lines.error && <Loading />}
         {outline && <StatusBar task={task} outline={outline} onGoTo={goTo} />}
       </section>
-    </>
+    </div>
   );
 }
 

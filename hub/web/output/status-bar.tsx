@@ -16,8 +16,8 @@ const KEYS = {
   'Home End': 'Go to the start, or the end',
   'Ctrl-F': 'Search',
   'n N': 'Next or previous match',
-  'j k': 'Select the next or previous line, and put it in the address',
-  'J K': 'Select more lines, as Shift and a click on a number does',
+  'j k': 'Select the next or previous line',
+  'J K': 'Select more lines. Or Shift-click a number',
   'Ctrl-C': 'Copy what is selected',
   Esc: 'Select nothing',
   Enter: 'Fold or unfold the selected line',
@@ -42,7 +42,9 @@ export function StatusBar({ task, outline, onGoTo }: StatusProps): ReactNode {
         {countLines(outline.lines)}
         {outline.complete ? '' : ` in the first ${share}%`} · {formatSize(task.outputBytes)}
       </span>
-      <span className={css.legend}>stderr</span>
+      {outline.stderrLines > 0 && (
+        <span className={css.legend}>{formatCount(outline.stderrLines)} on stderr</span>
+      )}
       {outline.progress && <Progress progress={outline.progress} isOver={isFinal(task.status)} />}
       <form
         onSubmit={(event) => {

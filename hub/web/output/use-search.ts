@@ -31,13 +31,12 @@ export function useOutputSearch(
 ): Search {
   const [typed, setTyped] = useState(start.text);
   const [isCaseMatched, setCaseMatched] = useState(false);
-  const [linkedText, setLinkedText] = useState(start.hasLine ? start.text : undefined);
   const text = useDebounced(typed, PAUSE_MS);
-  if (linkedText !== undefined && text !== linkedText) setLinkedText(undefined);
-  const finder = useMemo(
-    () => new Finder({ id, runId }, { text, ignoreCase: !isCaseMatched, level }, linkedText === undefined),
-    [id, runId, text, isCaseMatched, level, linkedText],
-  );
+  const wanted = { text, ignoreCase: !isCaseMatched, level };
+  const [finder, setFinder] = useState(() => new Finder({ id, runId }, wanted, !start.hasLine));
+  // Only a new question moves the view. A change of level has its own idea of where to go.
+  const isNew = finder.wanted.text !== text || finder.wanted.ignoreCase !== wanted.ignoreCase;
+  if (isNew || finder.wanted.level !== level) setFinder(new Finder({ id, runId }, wanted, isNew));
   const pattern = useMemo(() => {
     const literal = text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
     return text ? new RegExp(literal, isCaseMatched ? 'gu' : 'giu') : undefined;

@@ -113,9 +113,10 @@ async function memoryWhileScrolling(page: Page, url: string): Promise<{ early: n
   const view = page.getByRole('region', { name: 'Lines' });
   await view.hover();
   let early = 0;
+  let line = 0;
   for (let stop = 1; stop <= STOPS; stop++) {
     await view.evaluate((element, share) => element.scrollTo(0, element.scrollHeight * share), stop / STOPS);
-    await untilLineNear(page, (LINES * stop) / STOPS);
+    line = await untilLineAfter(page, line + LINES / STOPS / 4);
     await page.mouse.wheel(0, 2000);
     if (stop === WARM_STOPS) early = await used();
   }
@@ -123,14 +124,12 @@ async function memoryWhileScrolling(page: Page, url: string): Promise<{ early: n
   return { early, late: await used() };
 }
 
-/** Each line of this output is its own number. */
-async function untilLineNear(page: Page, wanted: number): Promise<void> {
-  await page.waitForFunction(
-    ([line, slack]) => {
-      const row = document.querySelector<HTMLElement>('[data-line]');
-      const number = row?.dataset.line;
-      return row?.lastElementChild?.textContent === number && Math.abs(Number(number) - line) < slack;
-    },
-    [wanted, LINES / STOPS / 2] as const,
-  );
+/** Returns the first line in the page. Each line of this output is its own number. */
+async function untilLineAfter(page: Page, least: number): Promise<number> {
+  const found = await page.waitForFunction((line) => {
+    const row = document.querySelector<HTMLElement>('[data-line]');
+    const number = Number(row?.dataset.line);
+    return number > line && row?.lastElementChild?.textContent === String(number) && number;
+  }, least);
+  return Number(await found.jsonValue().finally(() => found.dispose()));
 }
