@@ -13,6 +13,8 @@ import { examples, Failure, flagValue, listCommand, withPeriodFlags } from '../p
 import { shorten, styleOf } from '../view/style.ts';
 import { formatOutcome, formatSteps, formatSummary, formatTasks } from '../view/summary.ts';
 import { ago, type Cell, formatDetails, show } from '../view/table.ts';
+import { filtersOf, withRunFilters } from './run-filters.ts';
+import { addRunReportCommands } from './run-reports.ts';
 import { type SearchFlags, searchRuns } from './search.ts';
 
 /** Enough for TERM, the grace period and KILL. */
@@ -23,31 +25,30 @@ type ListFlags = SearchFlags & { search?: string };
 export function addRunsCommands(program: Command): void {
   const runs = program
     .command('runs')
-    .description('list, search, show, wait for, cancel, rerun, resume and delete runs')
+    .description('list, search, export, show, wait for, cancel, rerun, resume and delete runs')
     .addHelpText(
       'after',
       examples(
         'drover runs --status failed,lost --since 24h',
         'drover runs wait "$(drover run --detach -- ./backup.sh)"',
         "drover runs --search 'No space left'",
+        'drover runs export --job nightly-backup --sort longest > runs.csv',
         'drover runs rerun RUN --failed',
       ),
     );
 
-  const list = listCommand(runs)
+  const list = withRunFilters(listCommand(runs))
     .description('list runs, newest first; see "drover runs list --help" for the filters')
-    .option('--project <name>', 'only those of this project')
-    .option('--job <name>', 'only those of this job')
-    .option('--status <statuses>', 'only these, such as failed,lost')
-    .option('--server <name>', 'only those with a task on this server')
-    .option('--command <text>', 'only those whose command contains this')
     .option('--search <text>', 'list the lines of their output that contain this')
     .option('-i, --ignore-case', 'with --search: in any letter case');
   withClientFlags(withPeriodFlags(list)).action((flags: ListFlags) => {
-    if (flags.search !== undefined) return searchRuns(flags.search, flags);
-    const { project, job, status, server, command, since, until } = flags;
+    if (flags.search !== undefined) {
+      if ((flags.sort ?? 'newest') !== 'newest')
+        throw new Error('A search goes newest first. Leave out --sort.');
+      return searchRuns(flags.search, flags);
+    }
     return listAndShow(flags, '/runs', {
-      query: { project, job, status, server, command, since, until },
+      query: { ...filtersOf(flags), sort: flags.sort },
       most: flags.limit,
       header: ['ID', 'STATUS', 'STARTED', 'TIME', 'PROJECT', 'BY', 'TASKS', 'WHAT'],
       row: rowOf,
@@ -59,6 +60,8 @@ export function addRunsCommands(program: Command): void {
     async (id: string, flags: ClientFlags) =>
       show(flags, await connect(flags).call<Run>(path`/runs/${id}`), describeRun),
   );
+
+  addRunReportCommands(runs);
 
   withClientFlags(
     runs

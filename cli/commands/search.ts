@@ -6,16 +6,15 @@ import { type ClientFlags, connect } from '../client/connection.ts';
 import { Failure, type PeriodFlags } from '../program.ts';
 import { paint } from '../view/style.ts';
 import { ago } from '../view/table.ts';
+import { filtersOf, type RunFilterFlags } from './run-filters.ts';
 
-export type SearchFlags = ClientFlags &
-  PeriodFlags &
-  Partial<Record<'project' | 'job' | 'status' | 'server' | 'command', string>> & { ignoreCase?: boolean };
+export type SearchFlags = ClientFlags & PeriodFlags & RunFilterFlags & { ignoreCase?: boolean };
 
 /** Prints the hits as they are found. */
 export async function searchRuns(text: string, flags: SearchFlags): Promise<void> {
   const hub = connect(flags);
-  const { project, job, status, server, command, since, until, ignoreCase, limit: most } = flags;
-  const filters = { text, ignoreCase, project, job, status, server, command, since, until };
+  const { ignoreCase, limit: most } = flags;
+  const filters = { text, ignoreCase, ...filtersOf(flags) };
   const format = flags.json ? asJson : asLine;
   const unreadable: string[] = [];
   let shown = 0;
@@ -31,7 +30,7 @@ export async function searchRuns(text: string, flags: SearchFlags): Promise<void
 
   if (flags.json) process.stdout.write(shown === 0 ? '[]\n' : '\n]\n');
   else if (shown === 0) {
-    const isFiltered = [project, job, status, server, command, since, until].some(Boolean);
+    const isFiltered = Object.values(filtersOf(flags)).some(Boolean);
     process.stderr.write(`No match in the output of any run${isFiltered ? ' that fits the filters' : ''}.\n`);
   }
   if (cursor) process.stderr.write(`There may be more than these ${most}. Raise --limit to see them.\n`);

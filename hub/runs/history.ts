@@ -1,5 +1,5 @@
 import type { Page } from '../../shared/api/fields.ts';
-import type { Run, RunQuery, RunSummary, Task } from '../../shared/api/runs.ts';
+import type { Run, RunListQuery, RunSummary, Task } from '../../shared/api/runs.ts';
 import { isFinal } from '../../shared/statuses.ts';
 import { notFound } from '../api-error.ts';
 import type { Db, RunRow, TaskRow } from '../db/schema.ts';
@@ -7,6 +7,7 @@ import type { Presence } from '../fleet/presence.ts';
 import { toPage } from '../http/paging.ts';
 import { noSuchRun } from '../identity/authorize.ts';
 import type { Caller } from '../identity/caller.ts';
+import { durationCursor, runsByDuration } from './by-duration.ts';
 import { presentRun, presentStep, presentTask } from './present.ts';
 import {
   selectRollout,
@@ -50,10 +51,15 @@ export class History {
     private readonly watchers: Watchers,
   ) {}
 
-  /** Newest first. */
-  async list(caller: Caller, { cursor, limit, ...filter }: RunQuery): Promise<Page<RunSummary>> {
+  async list(caller: Caller, { cursor, limit, sort, ...filter }: RunListQuery): Promise<Page<RunSummary>> {
+    if (sort === 'longest' || sort === 'shortest') {
+      const order = sort === 'longest' ? 'desc' : 'asc';
+      const rows = await runsByDuration(this.db, caller, filter, { order, cursor, count: limit + 1 });
+      return toPage(rows, limit, durationCursor, presentRun);
+    }
     const select = await filterRuns(this.db, caller, filter);
-    const rows = await select({ before: cursor })
+    const runs = sort === 'newest' ? select({ before: cursor }) : select({ after: cursor }, 'asc');
+    const rows = await runs
       .selectAll('runs')
       .limit(limit + 1)
       .execute();

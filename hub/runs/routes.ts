@@ -4,8 +4,8 @@ import { pageOf } from '../../shared/api/fields.ts';
 import {
   type Run,
   rerunRequestSchema,
+  runListQuerySchema,
   runPlanSchema,
-  runQuerySchema,
   runRequestSchema,
   runSchema,
   runSummarySchema,
@@ -58,9 +58,9 @@ const list = route(
     method: 'get',
     path: '/runs',
     operationId: 'run.list',
-    summary: 'List runs, newest first',
+    summary: 'List runs, by default newest first',
     tags,
-    request: { query: runQuerySchema },
+    request: { query: runListQuerySchema },
     responses: { 200: json(pageOf(runSummarySchema), 'A page of runs, without their tasks.') },
   },
 );

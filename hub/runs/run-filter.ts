@@ -7,41 +7,64 @@ const RUNS_AT_AN_END = 2000;
 
 export type RunFilter = Omit<RunQuery, 'cursor' | 'limit'>;
 
-/** Bounds on the runs' ids. Only `before` is exclusive. */
-export type IdRange = Partial<Record<'from' | 'upTo' | 'before', string | undefined>>;
+/** Bounds on the runs' ids. `after` and `before` are exclusive. */
+export type IdRange = Partial<Record<'from' | 'upTo' | 'after' | 'before', string | undefined>>;
 
-type Runs = SelectQueryBuilder<Tables, 'runs', object>;
+export type Runs = SelectQueryBuilder<Tables, 'runs', object>;
 type Condition = Expression<SqlBool>;
+type Conditions = Record<string, Condition | '' | false | undefined>;
 type Lead = 'schedule' | 'job' | 'status' | 'server' | 'project';
 
-/** Gives queries, still without columns, for the runs that pass a filter and that the caller may read. Newest first. */
-export async function filterRuns(
-  db: Db,
-  caller: Caller,
-  filter: RunFilter,
-): Promise<(range: IdRange) => Runs> {
+export interface FilteredRuns {
+  /** A query, still without columns, in the order of the ids. Newest first by default. */
+  (range: IdRange, order?: 'asc' | 'desc'): Runs;
+  /** How many runs such a query has to look at, counting no further than `most`. */
+  candidates(most: number): Promise<number>;
+}
+
+/** The runs that pass a filter and that the caller may read. */
+export async function filterRuns(db: Db, caller: Caller, filter: RunFilter): Promise<FilteredRuns> {
   const period = await idsOfPeriod(db, filter);
   const lead = leadOf(filter);
-  const conditions = Object.entries(conditionsOf(caller, filter)).flatMap(
-    ([name, condition]): Condition[] => {
-      if (!condition || (name === lead && lead === 'server')) return [];
-      // "is true" changes nothing, except that the database will not use this condition's index.
-      return [name === lead ? condition : sql`(${condition}) is true`];
-    },
-  );
+  const { [lead]: leading, ...others } = conditionsOf(caller, filter);
   const id = sql.ref<string>(lead === 'server' ? 'first.runId' : 'runs.id');
   const source = lead === 'server' ? runsOnServer(db, filter.server ?? '') : db.selectFrom('runs');
+  const led = leading && lead !== 'server' ? source.where(leading) : source;
 
-  return (range) => {
-    let query = source.where((eb) => eb.and(conditions)).orderBy(id, 'desc');
-    if (!period) return query.where(sql<boolean>`1 = 0`);
+  const within = (range: IdRange): Runs => {
+    if (!period) return led.where(sql<boolean>`1 = 0`);
     // An index is entered with one bound on each side, so it must be given the tighter one.
     const from = [range.from, period.from].filter(Boolean).sort().at(-1);
     const upTo = [range.upTo, period.upTo].filter(Boolean).sort().at(0);
-    if (from) query = query.where(id, '>=', from);
+    let query = led;
+    if (range.after && !(from && from > range.after)) query = query.where(id, '>', range.after);
+    else if (from) query = query.where(id, '>=', from);
     if (range.before && !(upTo && upTo < range.before)) return query.where(id, '<', range.before);
     return upTo ? query.where(id, '<=', upTo) : query;
   };
+  const select = (range: IdRange, order: 'asc' | 'desc' = 'desc'): Runs =>
+    within(range).where(withoutIndex(others)).orderBy(id, order);
+  const candidates = async (most: number): Promise<number> => {
+    const { count } = await db
+      .selectFrom(within({}).select(sql.lit(1).as('one')).limit(most).as('candidates'))
+      .select(({ fn }) => fn.countAll<number>().as('count'))
+      .executeTakeFirstOrThrow();
+    return Number(count);
+  };
+  return Object.assign(select, { candidates });
+}
+
+/** The same runs, for a query that walks the index of some other order. */
+export function filterRunsOnTheWay(db: Db, caller: Caller, filter: RunFilter): Runs {
+  return db.selectFrom('runs').where(withoutIndex(conditionsOf(caller, filter)));
+}
+
+/** All that are set. "is true" changes nothing, except that the database will not use a condition's index. */
+function withoutIndex(conditions: Conditions): Condition {
+  const given = Object.values(conditions).flatMap((condition): Condition[] =>
+    condition ? [sql`(${condition}) is true`] : [],
+  );
+  return expressionBuilder<Tables, 'runs'>().and(given);
 }
 
 /**
@@ -55,7 +78,7 @@ function leadOf({ schedule, job, status, server }: RunFilter): Lead {
   return server ? 'server' : 'project';
 }
 
-function conditionsOf(caller: Caller, filter: RunFilter): Record<string, Condition | '' | false | undefined> {
+function conditionsOf(caller: Caller, filter: RunFilter): Conditions {
   const { project, job, trigger, schedule, status, server, command, since, until } = filter;
   const eb = expressionBuilder<Tables, 'runs'>();
   const pattern = `%${command?.replace(/[!%_]/g, '!$&')}%`;

@@ -22,6 +22,9 @@ export const statusSchema = z.enum(STATUSES).meta({ id: 'Status' });
 export const TRIGGERS = ['manual', 'schedule', 'webhook', 'workflow'] as const;
 export type Trigger = (typeof TRIGGERS)[number];
 
+export const RUN_SORTS = ['newest', 'oldest', 'longest', 'shortest'] as const;
+export type RunSort = (typeof RUN_SORTS)[number];
+
 export const shellSchema = z
   .string()
   .regex(/^[\w/][\w./+-]{0,255}$/, 'Give the name or path of a shell, without arguments.');
@@ -151,9 +154,13 @@ export const runSummarySchema = z
     scheduleId: z.string().nullable(),
     scheduledFor: timeSchema.nullable(),
     parentId: z.string().nullable().describe('The run of the workflow of which it is a step.'),
+    adHoc: z
+      .boolean()
+      .describe('Anything but a saved job on its own targets. Only a maintainer controls it.'),
     rehearsal: z.boolean(),
     params: z.record(z.string(), z.string()).describe('Without passwords.'),
     command: z.string().describe('For a job, its script.'),
+    language: z.string().nullable().describe('Of a script that is not for a shell.'),
     on: z.string().nullable(),
     one: z.boolean(),
     batch: z.int().describe('How many servers work at once.'),
@@ -239,6 +246,13 @@ export const runQuerySchema = pageQuerySchema.extend({
   until: instantSchema.optional(),
 });
 
+export const runListQuerySchema = runQuerySchema.extend({
+  sort: z
+    .enum(RUN_SORTS)
+    .default('newest')
+    .describe('By duration, the runs that have not ended or never started come last.'),
+});
+
 export const waitQuerySchema = z.strictObject({
   output: flagSchema.default(false).describe("Include the start of each task's output."),
   wait: duration(0, LIMITS.waitSeconds * SECOND)
@@ -250,6 +264,7 @@ export type RunOptions = z.infer<z.ZodObject<typeof runOptions>>;
 export type RunRequest = z.infer<typeof runRequestSchema>;
 export type RunRequestInput = z.input<typeof runRequestSchema>;
 export type RunQuery = z.infer<typeof runQuerySchema>;
+export type RunListQuery = z.infer<typeof runListQuerySchema>;
 export type Task = z.infer<typeof taskSchema>;
 export type Step = z.infer<typeof stepSchema>;
 export type RunSummary = z.infer<typeof runSummarySchema>;

@@ -1,6 +1,94 @@
+import { useNavigate, useSearch } from '@tanstack/react-router';
+import { Download, History } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { Page } from '../ui/layout.tsx';
+import type { RunSort } from '../../../shared/api/runs.ts';
+import { api, read } from '../client/api.ts';
+import { usePages } from '../client/queries.ts';
+import { useSession } from '../client/session.ts';
+import { AnchorButton, LinkButton } from '../ui/button.tsx';
+import { Card, Page } from '../ui/layout.tsx';
+import { Empty, Loaded, More, Notice } from '../ui/states.tsx';
+import { FilterBar, Picker } from './filter-bar.tsx';
+import { isFiltered, queryOf } from './filter-query.ts';
+import { RunTable } from './run-table.tsx';
+
+/** Every page that is shown is asked for again when a run changes. */
+const MAX_SHOWN = 500;
+const SORTS = {
+  '': 'Newest first',
+  oldest: 'Oldest first',
+  longest: 'Longest first',
+  shortest: 'Shortest first',
+};
+const COLUMNS: Record<string, string> = {
+  '': '-started',
+  oldest: 'started',
+  longest: '-took',
+  shortest: 'took',
+};
 
 export function HistoryPage(): ReactNode {
-  return <Page title="History" />;
+  const search = useSearch({ from: '/runs' });
+  const navigate = useNavigate({ from: '/runs' });
+  const { project, can } = useSession();
+  const sort = search.sort === 'newest' ? undefined : search.sort;
+  const query = () => ({ ...queryOf(search, project), sort: sort as RunSort | undefined });
+  const runs = usePages(
+    ['history', project, search],
+    (cursor, signal) => read(api.runs.$get({ query: { ...query(), cursor } }, { init: { signal } })),
+    { on: ['runs'], keepsLast: true },
+  );
+  const change = (changed: typeof search): void =>
+    void navigate({ search: (last) => ({ ...last, ...changed }), replace: true });
+
+  const empty = isFiltered(search) ? (
+    <Empty title="No run fits these filters">A job or a server must be given by its whole name.</Empty>
+  ) : (
+    <Empty
+      icon={History}
+      title="Nothing has run yet"
+      action={can('write:runs') && <LinkButton to="/run">Run a command</LinkButton>}
+    >
+      Every command and job is listed here, with its output.
+    </Empty>
+  );
+  return (
+    <Page
+      title="History"
+      actions={(['csv', 'json'] as const).map((format) => (
+        <AnchorButton
+          key={format}
+          icon={Download}
+          download
+          title="All the runs that pass the filters"
+          href={api['run-export'].$url({ query: { ...query(), format } }).href}
+        >
+          Export {format.toUpperCase()}
+        </AnchorButton>
+      ))}
+    >
+      <FilterBar filters={search} onChange={change} onClear={() => navigate({ search: { sort } })}>
+        <Picker label="Order" choices={SORTS} value={sort} onChange={(sort) => change({ sort })} />
+      </FilterBar>
+      <Card isFlush>
+        <Loaded query={runs}>
+          {(items) => (
+            <RunTable
+              label="Runs"
+              runs={items}
+              empty={empty}
+              sort={COLUMNS[sort ?? '']}
+              onSort={(column) =>
+                change({ sort: Object.keys(COLUMNS).find((key) => COLUMNS[key] === column) })
+              }
+            />
+          )}
+        </Loaded>
+        {(runs.data?.length ?? 0) < MAX_SHOWN && <More of={runs} />}
+      </Card>
+      {runs.hasNextPage && (runs.data?.length ?? 0) >= MAX_SHOWN && (
+        <Notice>These are the first {MAX_SHOWN}. Narrow the filters, or export them all.</Notice>
+      )}
+    </Page>
+  );
 }

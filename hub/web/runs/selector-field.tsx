@@ -1,13 +1,15 @@
-import type { ReactNode } from 'react';
-import { errorMessage } from '../../../shared/errors.ts';
-import { parseSelector } from '../../../shared/selector.ts';
+import { type ReactNode, useRef } from 'react';
+import type { SelectorPreview } from '../../../shared/api/run-reports.ts';
 import { plural } from '../../../shared/units.ts';
-import { api, read, readAll } from '../client/api.ts';
+import { api, read } from '../client/api.ts';
 import { useAnswer } from '../client/queries.ts';
 import { Field, Input } from '../ui/form.tsx';
 import { useDebounced } from '../ui/use-debounced.ts';
+import css from './selector-field.module.css';
 
-const NAMED = 8;
+/** It travels in an address, which proxies keep short. */
+const MAX_PREVIEWED = 2000;
+const HOW = 'A name, a glob such as web-*, labels such as role=web, or all.';
 
 interface SelectorProps {
   label?: string;
@@ -18,36 +20,57 @@ interface SelectorProps {
 
 /** A selector, with the servers that it matches as it is typed. */
 export function SelectorField({ label = 'Servers', project, value, onChange }: SelectorProps): ReactNode {
+  const input = useRef<HTMLInputElement>(null);
   const on = useDebounced(value.trim());
-  const problem = problemOf(on);
-  const { data = [] } = useAnswer(
-    ['matches', project, on],
-    () => readAll((page) => read(api.servers.$get({ query: { ...page, project, on } }))),
-    {
-      on: ['servers'],
-      enabled: !!on && !problem,
-      keepsLast: true,
-    },
+  const isTooLong = on.length > MAX_PREVIEWED;
+  const { data, error } = useAnswer(
+    ['selector', project, on],
+    async (signal) => ({
+      on,
+      ...(await read(api['selector-preview'].$get({ query: { project, on } }, { init: { signal } }))),
+    }),
+    { on: ['servers'], enabled: !isTooLong, keepsLast: true },
   );
-  const names = data
-    .slice(0, NAMED)
-    .map(({ name }) => name)
-    .join(', ');
-  const hint = on
-    ? `${plural(data.length, 'server')}: ${names}`
-    : 'A name, a glob such as web-*, labels such as role=web, or all.';
+  const preview = isTooLong ? undefined : data;
+  const suggestions = preview?.suggestions ?? [];
+  const note = isTooLong ? 'It is too long to be checked while you type.' : (error?.message ?? HOW);
   return (
-    <Field label={label} hint={hint} problem={problem}>
-      <Input isCode value={value} onChange={onChange} placeholder="role=web" />
-    </Field>
+    <div className={css.selector}>
+      <Field
+        label={label}
+        hint={preview?.on ? describeMatches(preview) : note}
+        problem={preview?.problem ?? undefined}
+      >
+        <Input ref={input} isCode value={value} onChange={onChange} placeholder="role=web" />
+      </Field>
+      <fieldset className={css.suggestions} aria-label="Suggestions">
+        {suggestions.map(({ term, selector, servers }) => (
+          <button
+            key={term}
+            type="button"
+            title={`${selector} matches ${plural(servers, 'server')}`}
+            onClick={() => {
+              onChange(selector);
+              input.current?.focus();
+            }}
+          >
+            <code>{term}</code> {servers}
+          </button>
+        ))}
+      </fieldset>
+    </div>
   );
 }
 
-function problemOf(selector: string): string | undefined {
-  try {
-    if (selector) parseSelector(selector);
-    return undefined;
-  } catch (error) {
-    return errorMessage(error);
-  }
+function describeMatches({ online, offline, draining, names }: SelectorPreview): ReactNode {
+  const more = online + offline - names.length;
+  return (
+    <>
+      {plural(online + offline, 'server')}: {names.join(', ')}
+      {more > 0 && ` and ${more} more`} ·{' '}
+      <span data-tone={online > 0 ? 'good' : 'plain'}>{online} online</span>
+      {offline > 0 && <span data-tone="warn">, {offline} offline</span>}
+      {draining > 0 && <span data-tone="warn">, {draining} draining, which a run skips</span>}
+    </>
+  );
 }

@@ -1,0 +1,29 @@
+import type { Trigger } from '../../../shared/api/runs.ts';
+import { parseDuration } from '../../../shared/units.ts';
+import type { RunFilters } from './routes.ts';
+
+/** As in the CLI, a time is a date, or how long ago, such as `24h`. Undefined if it is neither. */
+export function timeOf(text: string): Date | undefined {
+  try {
+    const time = /^\d{4}-\d\d-\d\d/.test(text)
+      ? new Date(text.length === 10 ? `${text}T00:00` : text)
+      : new Date(Date.now() - parseDuration(text));
+    return Number.isNaN(time.getTime()) ? undefined : time;
+  } catch {
+    return undefined;
+  }
+}
+
+/** What the hub is asked. Whatever is wrong in the address, the hub says. */
+export function queryOf(
+  { status, job, server, trigger, schedule, command, since, until }: RunFilters,
+  project: string | undefined,
+): Omit<RunFilters, 'trigger'> & { project: string | undefined; trigger: Trigger | undefined } {
+  const iso = (text: string | undefined): string | undefined => text && (timeOf(text)?.toISOString() ?? text);
+  const period = { since: iso(since), until: iso(until) };
+  return { project, status, job, server, trigger: trigger as Trigger, schedule, command, ...period };
+}
+
+export function isFiltered(filters: RunFilters): boolean {
+  return Object.values(queryOf(filters, undefined)).some(Boolean);
+}

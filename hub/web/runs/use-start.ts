@@ -1,0 +1,43 @@
+import type { UseMutationResult } from '@tanstack/react-query';
+import { useNavigate } from '@tanstack/react-router';
+import { useState } from 'react';
+import { HubError } from '../client/api.ts';
+import { useAction } from '../client/use-action.ts';
+import { toast } from '../ui/toast.tsx';
+
+type Send<Request> = (request: Request, header: { 'idempotency-key': string }) => Promise<Response>;
+
+/**
+ * Starts a run and goes to it. While the view stays, the same request has the same key,
+ * so that neither a double click nor a second try after a lost answer starts another.
+ */
+export function useStart<Request>(
+  send: Send<Request>,
+  { isInForm = false, mayStart }: { isInForm?: boolean; mayStart(request: Request): Promise<boolean> },
+): UseMutationResult<string | undefined, Error, Request> {
+  const navigate = useNavigate();
+  const [keys] = useState(() => new Map<string, string>());
+  const start = async (request: Request): Promise<string | undefined> => {
+    if (!(await mayStart(request))) return undefined;
+    const content = JSON.stringify(request);
+    const key = keys.get(content) ?? newKey();
+    keys.set(content, key);
+    try {
+      const response = await send(request, { 'idempotency-key': key });
+      const { id } = await response.json();
+      if (response.status === 200) toast('It had already been started. This is that run.');
+      return id;
+    } catch (error) {
+      if (error instanceof HubError && error.code !== 'NO_ANSWER') throw error;
+      throw new Error(
+        'The hub did not answer, so it may have started. Try again here: it will not run twice.',
+      );
+    }
+  };
+  return useAction(start, { isInForm, onDone: (id) => id && navigate({ to: '/runs/$id', params: { id } }) });
+}
+
+/** `crypto.randomUUID` is missing over plain HTTP. */
+function newKey(): string {
+  return crypto.getRandomValues(new Uint32Array(4)).join('-');
+}
