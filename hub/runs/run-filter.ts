@@ -13,7 +13,7 @@ export type IdRange = Partial<Record<'from' | 'upTo' | 'after' | 'before', strin
 export type Runs = SelectQueryBuilder<Tables, 'runs', object>;
 type Condition = Expression<SqlBool>;
 type Conditions = Record<string, Condition | '' | false | undefined>;
-type Lead = 'schedule' | 'job' | 'status' | 'server' | 'project';
+type Lead = 'schedule' | 'job' | 'status' | 'server' | 'trigger' | 'project';
 
 export interface FilteredRuns {
   /** A query, still without columns, in the order of the ids. Newest first by default. */
@@ -71,11 +71,13 @@ function withoutIndex(conditions: Conditions): Condition {
  * The filter that is likely to leave the fewest runs. Its index is walked, and the others are checked on the way.
  * SQLite keeps no statistics here, and by itself would as soon walk all the runs of a project to find one job's.
  */
-function leadOf({ schedule, job, status, server }: RunFilter): Lead {
+function leadOf({ schedule, job, status, server, trigger, project }: RunFilter): Lead {
   if (schedule) return 'schedule';
   if (job) return 'job';
   if (status && !status.includes('completed')) return 'status';
-  return server ? 'server' : 'project';
+  if (server) return 'server';
+  // In a long history, most runs are a schedule's.
+  return trigger && !(project && trigger === 'schedule') ? 'trigger' : 'project';
 }
 
 function conditionsOf(caller: Caller, filter: RunFilter): Conditions {

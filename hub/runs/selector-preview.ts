@@ -19,6 +19,8 @@ export async function previewSelector(
     .filter(({ adminsOnly }) => isHubAdmin || !adminsOnly)
     .map((row) => ({ ...row, labels: JSON.parse(row.labels) as Selectable['labels'] }));
   const { matches, problem } = choose(servers, on.trim(), project);
+  const endings = suggest(servers, on);
+  const isFinished = endings.length === 0 && matches.length > 0 && on.trim() !== '';
   const online = matches.filter(({ id }) => presence.isOnline(id)).length;
   return {
     problem,
@@ -29,7 +31,9 @@ export async function previewSelector(
       .map(({ name }) => name)
       .sort(byName)
       .slice(0, NAMES),
-    suggestions: suggest(servers, on),
+    suggestions: isFinished
+      ? suggest(servers, `${on.trim()},`).filter((further) => further.servers !== matches.length)
+      : endings,
   };
 }
 

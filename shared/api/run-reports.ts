@@ -55,7 +55,7 @@ export const selectorPreviewSchema = z
     suggestions: z
       .array(z.object({ term: z.string(), selector: z.string(), servers: z.int() }))
       .describe(
-        'Ways to finish its last term, each with the selector that results and its number of matches.',
+        'Ways to finish its last term, or else to add one. Each has the new selector and its matches.',
       ),
   })
   .meta({ id: 'SelectorPreview' });

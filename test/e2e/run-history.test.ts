@@ -62,7 +62,7 @@ async function pagedIds(query: object): Promise<string[]> {
 describe('sorting', () => {
   test.each(['newest', 'oldest', 'longest', 'shortest'])('%s first gives each run once', async (sort) => {
     const period = { since: all[2000]?.createdAt, until: all[300]?.createdAt };
-    const filters = [{}, { job: 'rare' }, { job: 'common', status: 'failed' }, period];
+    const filters = [{}, { job: 'rare' }, { trigger: 'manual' }, { job: 'common', status: 'failed' }, period];
     expect(all).toHaveLength(COPIES + 1);
     for (const filter of [...filters, { server: 'spare' }, { server: 'local' }, { command: 'echo 1' }]) {
       const passing = await fleet.client.list<RunSummary>('/runs', filter);

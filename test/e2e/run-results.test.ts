@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import type { RunResults, SelectorPreview } from '../../shared/api/run-reports.ts';
 import type { Run } from '../../shared/api/runs.ts';
-import { widen } from '../support/copied-rows.ts';
+import { copyRows, widen } from '../support/copied-rows.ts';
 import { sharedFleet } from '../support/fixtures.ts';
 import { addPerson } from '../support/people.ts';
 import { until } from '../support/until.ts';
@@ -45,6 +45,17 @@ describe('results', () => {
 
   test('are not called the same where a part of the output was dropped', async () => {
     expect(await groupsOf('seq 300000')).toEqual(['web-1,web-2,web-3 (mixed)']);
+  });
+
+  test('have a group for each of the ten commonest outputs, and one for the rest', async () => {
+    const run = await fleet.run({ on: 'role=web', command: 'true' });
+    const changes = { id: `id || '-' || n`, serverName: `'other-' || n`, outputBytes: 'n' };
+    copyRows(fleet, 'tasks', `id = '${run.tasks[0]?.id}'`, 30, changes);
+
+    const { groups } = await resultsOf(run);
+
+    expect(groups.map(({ servers }) => servers.length)).toEqual([3, ...Array(9).fill(1), 21]);
+    expect(groups.at(-1)).toMatchObject({ sameOutput: false, lastLines: null });
   });
 
   test('leave out what is still running, and the CLI prints failures first', async () => {
@@ -92,6 +103,10 @@ describe('the preview of a selector', () => {
       { term: 'role=web', selector: 'role=web', servers: 3 },
       { term: 'role=db', selector: 'role=db', servers: 1 },
     ]);
+    expect((await preview('role=*')).suggestions[0]).toMatchObject({
+      selector: 'role=*,role=web',
+      servers: 3,
+    });
     expect((await preview('web-1,db')).suggestions).toEqual([
       { term: 'db-1', selector: 'web-1,db-1', servers: 2 },
     ]);

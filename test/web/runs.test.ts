@@ -48,7 +48,7 @@ test('compose, plan, confirm, watch the rollout, and rerun where it failed', asy
   const variable = { 'Name of variable 1': 'GREETING', 'Value of variable 1': 'All is well' };
   await tab.submit('Dry run', { ...variable, Batch: '2', 'Failures to tolerate': '1', Timeout: 'soon' });
   expect(await tab.message('alert')).toContain('Timeout: "soon" is not a duration');
-  expect(await tab.takeErrors()).toEqual([`400 ${fleet.url}/api/v1/runs?`]);
+  expect(await tab.takeErrors()).toEqual([`400 ${fleet.url}/api/v1/runs`]);
   await tab.submit('Dry run', { Timeout: '10m' });
   await page.getByText('It would run on 3 servers. 2 at a time. It tolerates 1 failure.').waitFor();
   await inspect(tab, 'compose');
@@ -90,7 +90,7 @@ test('a link starts nothing, and a lost answer or a double click starts one run'
   await page.getByText('1 server: web-1').waitFor();
   expect(await runsOf('only-once')).toEqual([]);
   let isLost = true;
-  await page.route(/\/api\/v1\/runs\??$/, async (route) => {
+  await page.route(/\/api\/v1\/runs$/, async (route) => {
     if (!isLost || !route.request().headers()['idempotency-key']) return route.continue();
     isLost = false;
     await route.fetch();

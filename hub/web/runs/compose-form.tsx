@@ -45,11 +45,11 @@ export function ComposeForm({ first, firstProject }: { first: Draft; firstProjec
   const project = chosenProject ?? projectFor('write:runs');
   const projects = [...new Set([...projectsWith('write:runs'), project])];
   const request = requestOf(draft, project);
-  const start = useStart<RunRequestInput>((json, header) => api.runs.$post({ query: {}, header, json }), {
+  const starter = useStart<RunRequestInput>((json, header) => api.runs.$post({ query: {}, header, json }), {
     isInForm: true,
     mayStart,
   });
-  const dryRun = useMutation({ mutationFn: planOf, onMutate: () => start.reset() });
+  const dryRun = useMutation({ mutationFn: planOf, onMutate: () => starter.reset() });
   // A plan, or a refusal of one, says nothing about a form that has changed since.
   const planned = JSON.stringify(dryRun.variables) === JSON.stringify(request) ? dryRun : undefined;
   const change = (changed: Partial<Draft>): void => setDraft((last) => ({ ...last, ...changed }));
@@ -60,13 +60,13 @@ export function ComposeForm({ first, firstProject }: { first: Draft; firstProjec
     <div className={css.compose}>
       <Card>
         <Form
-          action={{ isPending: start.isPending, error: start.error ?? planned?.error ?? null }}
+          action={{ isPending: starter.isPending, error: starter.error ?? planned?.error ?? null }}
           submit="Run"
           isDisabled={isEmpty}
-          onSubmit={() => start.mutate(request)}
+          onSubmit={() => starter.start(request)}
           others={
             <Button
-              disabled={isEmpty || dryRun.isPending || start.isPending}
+              disabled={isEmpty || dryRun.isPending || starter.isPending}
               onClick={() => dryRun.mutate(request)}
             >
               Dry run

@@ -54,13 +54,13 @@ export function RunActions({ run }: { run: Run }): ReactNode {
         <Button
           kind="primary"
           icon={kind === 'workflow' ? StepForward : RotateCw}
-          onClick={() => rerun.isPending || rerun.mutate({ failedOnly: true })}
+          onClick={() => rerun.start({ failedOnly: true })}
         >
           {kind === 'workflow' ? 'Resume' : 'Rerun failed'}
         </Button>
       )}
       {canRerun && (
-        <Button icon={RotateCw} onClick={() => rerun.isPending || rerun.mutate({ failedOnly: false })}>
+        <Button icon={RotateCw} onClick={() => rerun.start({ failedOnly: false })}>
           Rerun
         </Button>
       )}

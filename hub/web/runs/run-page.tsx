@@ -44,7 +44,15 @@ function RunView({ run }: { run: Run }): ReactNode {
   return (
     <Page
       title={title.length > TITLE_LENGTH ? `${title.slice(0, TITLE_LENGTH).trimEnd()}…` : title}
-      parent={<Link to="/runs">History</Link>}
+      parent={
+        run.parentId ? (
+          <Link to="/runs/$id" params={{ id: run.parentId }}>
+            Workflow
+          </Link>
+        ) : (
+          <Link to="/runs">History</Link>
+        )
+      }
       beside={
         <>
           <span role="status" aria-label="Status of the run">
@@ -57,9 +65,9 @@ function RunView({ run }: { run: Run }): ReactNode {
     >
       <Notices run={run} />
       <RunFacts run={run} />
-      {run.parentId && <ParentWorkflow id={run.parentId} childId={run.id} />}
       {run.steps && <WorkflowSteps run={run} steps={run.steps} />}
       {run.tasks.length > 0 && <RunTasks run={run} />}
+      {run.parentId && <ParentWorkflow id={run.parentId} childId={run.id} />}
     </Page>
   );
 }

@@ -8,6 +8,9 @@ import { useRunAddress } from './run-address.ts';
 import { ServersCard } from './servers-card.tsx';
 import { TaskPanel } from './task-panel.tsx';
 
+/** How far down the window the chosen server's panel may start. */
+const PANEL_AT_MOST = 0.6;
+
 /** Each server's last attempt, in the order of the rollout. */
 function lastAttempts(tasks: Task[]): Task[] {
   const byServer = new Map<string, Task>();
@@ -34,6 +37,14 @@ export function RunTasks({ run }: { run: Run }): ReactNode {
     const frame = requestAnimationFrame(() => leadsToLine && panel.current?.scrollIntoView());
     return () => cancelAnimationFrame(frame);
   }, [leadsToLine]);
+  const shown = useRef(chosen?.server);
+  useEffect(() => {
+    if (shown.current === chosen?.server) return;
+    shown.current = chosen?.server;
+    // Only so far that the output starts in view, and the other servers stay at hand.
+    const below = (panel.current?.getBoundingClientRect().top ?? 0) - innerHeight * PANEL_AT_MOST;
+    if (below > 0) scrollBy(0, below);
+  }, [chosen?.server]);
 
   return (
     <>

@@ -21,6 +21,7 @@ export function TaskPanel({ run, task }: { run: Run; task: Task }): ReactNode {
     .sort((a, b) => a.attempt - b.attempt);
   const line = /^[1-9]\d{0,14}$/.test(address.line ?? '') ? Number(address.line) : undefined;
   const tone = isFinal(status) ? STATUS_LOOKS[status].tone : task.disconnected ? 'warn' : 'plain';
+  const isSaidAbove = reason === `It exited with code ${task.exitCode}.`;
   return (
     <Card
       title={server}
@@ -53,7 +54,7 @@ export function TaskPanel({ run, task }: { run: Run; task: Task }): ReactNode {
           'Values for later steps': Object.keys(outputs).length > 0 && <Labels of={outputs} />,
         }}
       />
-      {reason && <Notice tone={tone}>{reason}</Notice>}
+      {reason && !isSaidAbove && <Notice tone={tone}>{reason}</Notice>}
       <OutputViewer
         key={task.id}
         run={run}

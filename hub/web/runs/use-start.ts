@@ -1,11 +1,17 @@
-import type { UseMutationResult } from '@tanstack/react-query';
 import { useNavigate } from '@tanstack/react-router';
-import { useState } from 'react';
+import { useRef, useState } from 'react';
 import { HubError } from '../client/api.ts';
 import { useAction } from '../client/use-action.ts';
 import { toast } from '../ui/toast.tsx';
 
 type Send<Request> = (request: Request, header: { 'idempotency-key': string }) => Promise<Response>;
+
+interface Starter<Request> {
+  start(request: Request): void;
+  isPending: boolean;
+  error: Error | null;
+  reset(): void;
+}
 
 /**
  * Starts a run and goes to it. While the view stays, the same request has the same key,
@@ -14,10 +20,12 @@ type Send<Request> = (request: Request, header: { 'idempotency-key': string }) =
 export function useStart<Request>(
   send: Send<Request>,
   { isInForm = false, mayStart }: { isInForm?: boolean; mayStart(request: Request): Promise<boolean> },
-): UseMutationResult<string | undefined, Error, Request> {
+): Starter<Request> {
   const navigate = useNavigate();
   const [keys] = useState(() => new Map<string, string>());
-  const start = async (request: Request): Promise<string | undefined> => {
+  // The second click of two can come before the button is drawn disabled.
+  const isUnderWay = useRef(false);
+  const askAndSend = async (request: Request): Promise<string | undefined> => {
     if (!(await mayStart(request))) return undefined;
     const content = JSON.stringify(request);
     const key = keys.get(content) ?? newKey();
@@ -34,7 +42,19 @@ export function useStart<Request>(
       );
     }
   };
-  return useAction(start, { isInForm, onDone: (id) => id && navigate({ to: '/runs/$id', params: { id } }) });
+  const { mutate, isPending, error, reset } = useAction(askAndSend, {
+    isInForm,
+    onDone: (id) => id && navigate({ to: '/runs/$id', params: { id } }),
+  });
+  const start = (request: Request): void => {
+    if (isUnderWay.current) return;
+    isUnderWay.current = true;
+    const onSettled = (): void => {
+      isUnderWay.current = false;
+    };
+    mutate(request, { onSettled });
+  };
+  return { start, isPending, error, reset: () => isUnderWay.current || reset() };
 }
 
 /** `crypto.randomUUID` is missing over plain HTTP. */

@@ -61,7 +61,7 @@ export function WorkflowSteps({ run, steps }: { run: Run; steps: Step[] }): Reac
   );
 }
 
-/** Above a step's own run: the way back, and on to the other steps. Nothing, if the workflow's run was deleted. */
+/** With a step's own run: the way back, and on to the other steps. Nothing, if the workflow's run was deleted. */
 export function ParentWorkflow({ id, childId }: { id: string; childId: string }): ReactNode {
   const { data: parent } = useRun(id);
   if (!parent?.steps) return null;

@@ -3,4 +3,5 @@ export const RUNS: string[] = [
   `create index runs_by_duration on runs (
       ("finishedAt" - "startedAt"), id, project, job, status, "triggeredBy", "scheduleId", "createdAt"
     )`,
+  `create index runs_by_trigger on runs ("triggeredBy", id)`,
 ];
