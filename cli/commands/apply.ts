@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Applied, Exported } from '../../shared/api/jobs.ts';
+import { decodeStrictly } from '../../shared/decode-text.ts';
 import { errorMessage } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import { formatSize } from '../../shared/units.ts';
@@ -9,9 +10,8 @@ import { connect, withClientFlags } from '../client/connection.ts';
 import { HubRefusal } from '../client/hub-client.ts';
 import { examples } from '../program.ts';
 import { formatChanges, formatDiffs, printWarnings } from '../view/applied.ts';
-import { ask, decodeStrictly, readStdin } from '../view/prompt.ts';
+import { ask, readStdin } from '../view/prompt.ts';
 import { show } from '../view/table.ts';
-import type { YamlFile } from '../yaml.ts';
 
 type ApplyFlags = ProjectFlags & { file: string; dryRun?: boolean; yes?: boolean };
 
@@ -41,14 +41,13 @@ export function addApplyCommands(program: Command): void {
 async function apply(flags: ApplyFlags): Promise<void> {
   const { project, dryRun = false, json } = flags;
   const name = flags.file === '-' ? 'stdin' : flags.file;
-  const { readYaml } = await import('../yaml.ts');
-  const file = readYaml(decodeStrictly(await readSource(flags.file), name), name);
-  const jobs = jobsIn(file, name);
+  const { readJobFile, explainRefusal } = await import('../yaml.ts');
+  const file = readJobFile(decodeStrictly(await readSource(flags.file), name), name);
   const hub = connect(flags);
   const send = (body: object): Promise<Applied> =>
     hub
-      .call<Applied>('/apply', { method: 'POST', body: { jobs, project, ...body } })
-      .catch((error) => Promise.reject(withLine(error, file, name)));
+      .call<Applied>('/apply', { method: 'POST', body: { jobs: file.jobs, project, ...body } })
+      .catch((error) => Promise.reject(error instanceof HubRefusal ? explainRefusal(error, file) : error));
   if (json) return show(flags, await send({ dryRun }), () => '');
 
   const plan = await send({ dryRun: true });
@@ -65,31 +64,6 @@ async function apply(flags: ApplyFlags): Promise<void> {
   // What is saved is what was shown.
   const ifVersions = Object.fromEntries(plan.jobs.map((job) => [job.name, job.previousVersion]));
   show(flags, await send({ ifVersions }), formatChanges);
-}
-
-/** Keys that begin with `x-` are for holding anchors. */
-function jobsIn({ content, lineOf }: YamlFile, name: string): unknown {
-  const isMap = content?.constructor === Object;
-  const stray = isMap
-    ? Object.keys(content).find((key) => key !== 'jobs' && !key.startsWith('x-'))
-    : undefined;
-  if (stray !== undefined)
-    throw new Error(
-      `${name}, line ${lineOf([stray]) ?? 1}: "${stray}" is not known. The file holds "jobs:", with a list of jobs.`,
-    );
-  if (isMap && 'jobs' in (content as object)) return (content as { jobs: unknown }).jobs;
-  throw new Error(`${name}, line 1: The file must hold "jobs:", with a list of jobs.`);
-}
-
-/** The hub names the field, such as jobs.0.timeout. */
-function withLine(error: unknown, { lineOf }: YamlFile, name: string): unknown {
-  const [, field, key] = /^(jobs[\w.]*): (?:Unrecognized keys?: "([^"]*)")?/.exec(errorMessage(error)) ?? [];
-  if (!(error instanceof HubRefusal) || !field) return error;
-  const line = lineOf([...field.split('.'), ...(key ? [key] : [])]);
-  const cause = error.message
-    .replace(/Invalid input: expected \w+, received null\.?$/, 'It has no value. Give one, or take it out.')
-    .replace(/(?<![.?])$/, '.');
-  return new Error(`${name}, line ${line ?? 1}: ${cause} Nothing was saved.`);
 }
 
 async function readSource(file: string): Promise<Buffer> {

@@ -1,10 +1,11 @@
 import { createReadStream } from 'node:fs';
 import { normalize, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { decodeStrictly } from '../../shared/decode-text.ts';
 import { errorCode, errorMessage } from '../../shared/errors.ts';
 import { formatSize, MB } from '../../shared/units.ts';
 import { HubRefusal } from '../client/hub-client.ts';
-import { decodeStrictly, readStdin } from '../view/prompt.ts';
+import { readStdin } from '../view/prompt.ts';
 import type { Findings } from './findings.ts';
 import type { ImportFlags, Reading } from './options.ts';
 import { parseCrontab } from './parse.ts';

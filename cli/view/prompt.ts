@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
-import { decodeText } from '../../shared/text-files.ts';
+import { decodeStrictly } from '../../shared/decode-text.ts';
 import { formatSize, MB } from '../../shared/units.ts';
 import { INTERRUPTED } from '../exit-code.ts';
 
@@ -44,13 +44,4 @@ export async function readNewPassword(): Promise<string> {
   if (process.stdin.isTTY && password !== (await ask('Again: ', { hidden: true })))
     throw new Error('The two passwords differ.');
   return password;
-}
-
-/** A guess at another encoding would silently change the text. */
-export function decodeStrictly(bytes: Buffer, source: string): string {
-  const text = decodeText(bytes);
-  const bad = text.search(/[\ufffd\0]/);
-  if (bad < 0) return text;
-  const line = text.slice(0, bad).split('\n').length;
-  throw new Error(`${source} is not UTF-8 text: see line ${line}. Save it as UTF-8.`);
 }

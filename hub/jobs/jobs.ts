@@ -1,14 +1,17 @@
+import { setImmediate as letOthersWork } from 'node:timers/promises';
 import { sql } from 'kysely';
 import type { Page, PageQuery } from '../../shared/api/fields.ts';
 import type {
   Exported,
   Job,
   JobDiff,
+  JobGroups,
   JobQuery,
   JobVersion,
   ScriptFile,
   ScriptQuery,
 } from '../../shared/api/jobs.ts';
+import { LIMITS } from '../../shared/limits.ts';
 import { ApiError } from '../api-error.ts';
 import { groupBy } from '../db/in-groups.ts';
 import type { JobVersionRow } from '../db/job-tables.ts';
@@ -19,9 +22,10 @@ import { diffOf, sideOf } from './diff.ts';
 import { factsOf, hashOf } from './job-files.ts';
 import { inferLanguage } from './language.ts';
 import type { ScriptsFolder } from './scripts-folder.ts';
+import { isWanted, summaryOf } from './summary.ts';
 import { definitionOf, lastVersion, requireJob, requireVersion } from './versions.ts';
 
-const DEFAULT_CATEGORY = 'general';
+const BATCH_SIZE = 200;
 
 /** Saved jobs, as people read them. Each change is a new version, and a run records which one it ran. */
 export class Jobs {
@@ -30,29 +34,30 @@ export class Jobs {
     private readonly folder: ScriptsFolder,
   ) {}
 
-  async list(caller: Caller, { project, category, tag, cursor, limit }: JobQuery): Promise<Page<Job>> {
-    const query = this.current().where(inProjects(caller, 'read:jobs', project, 'job.project'));
-    const isWanted = (job: Job): boolean =>
-      (category ?? job.category) === job.category && (tag === undefined || job.tags.includes(tag));
-    const found: Job[] = [];
-    let [afterProject = '', afterName = ''] = cursor?.split(' ') ?? [];
-    for (let isMore = true; isMore && found.length <= limit; ) {
-      const rows = await query
-        .where(sql<boolean>`(job.project, job.name) > (${afterProject}, ${afterName})`)
-        .orderBy('job.project')
-        .orderBy('job.name')
-        .limit(limit + 1)
-        .execute();
-      found.push(...rows.map(presentJob).filter(isWanted));
-      ({ project: afterProject, name: afterName } = rows.at(-1) ?? { project: '', name: '' });
-      isMore = rows.length > limit;
+  async list(caller: Caller, query: JobQuery): Promise<Page<Job>> {
+    const { project, cursor, limit, category, tag, search } = query;
+    const isFiltered = (category ?? tag ?? search) !== undefined;
+    const jobs = this.current().where(inProjects(caller, 'read:jobs', project, 'job.project'));
+    const found: JobRow[] = [];
+    for await (const rows of inBatches(jobs, cursor, isFiltered ? BATCH_SIZE : limit + 1)) {
+      found.push(...(isFiltered ? rows.filter((row) => isWanted(row, query)) : rows));
+      if (found.length > limit) break;
     }
-    return toPage(
-      found,
-      limit,
-      (job) => `${job.project} ${job.name}`,
-      (job) => job,
-    );
+    return toPage(found, limit, (row) => `${row.project} ${row.name}`, presentJob);
+  }
+
+  async groups(caller: Caller, project: string | undefined): Promise<JobGroups> {
+    const jobs = this.current().where(inProjects(caller, 'read:jobs', project, 'job.project'));
+    const categories = new Set<string>();
+    const tags = new Set<string>();
+    for await (const rows of inBatches(jobs, undefined, BATCH_SIZE)) {
+      for (const summary of rows.map(summaryOf)) {
+        categories.add(summary.category);
+        for (const tag of summary.tags) tags.add(tag);
+      }
+    }
+    const firstOf = (names: Set<string>): string[] => [...names].sort().slice(0, LIMITS.pageSize);
+    return { categories: firstOf(categories), tags: firstOf(tags) };
   }
 
   async get(project: string, name: string): Promise<Job> {
@@ -148,7 +153,11 @@ export class Jobs {
       .leftJoin('jobRecords as record', (join) =>
         join.onRef('record.project', '=', 'job.project').onRef('record.job', '=', 'job.name'),
       )
+      .leftJoin('webhooks as hook', (join) =>
+        join.onRef('hook.project', '=', 'job.project').onRef('hook.job', '=', 'job.name'),
+      )
       .selectAll('job')
+      .select('hook.job as hookedJob')
       .select(['lastRunId', 'lastStatus', 'lastSuccessAt', 'lastFailureAt', 'consecutiveFailures'])
       .select((eb) =>
         eb
@@ -164,11 +173,32 @@ export class Jobs {
 
 type JobRow = Awaited<ReturnType<ReturnType<Jobs['current']>['execute']>>[number];
 
+async function* inBatches(
+  jobs: ReturnType<Jobs['current']>,
+  cursor: string | undefined,
+  size: number,
+): AsyncGenerator<JobRow[]> {
+  let [project = '', name = ''] = cursor?.split(' ') ?? [];
+  for (;;) {
+    const rows = await jobs
+      .where(sql<boolean>`(job.project, job.name) > (${project}, ${name})`)
+      .orderBy('job.project')
+      .orderBy('job.name')
+      .limit(size)
+      .execute();
+    yield rows;
+    const last = rows[size - 1];
+    if (!last) return;
+    ({ project, name } = last);
+    await letOthersWork();
+  }
+}
+
 function presentJob(row: JobRow): Job {
-  const { steps, category = DEFAULT_CATEGORY, tags } = definitionOf(row);
+  const { kind, category, tags } = summaryOf(row);
   return {
     ...presentVersion(row),
-    kind: steps ? 'workflow' : 'script',
+    kind,
     category,
     tags,
     lastRunId: row.lastRunId,
@@ -177,6 +207,7 @@ function presentJob(row: JobRow): Job {
     lastFailureAt: isoTime(row.lastFailureAt),
     consecutiveFailures: row.consecutiveFailures ?? 0,
     nextRunAt: isoTime(row.nextAt),
+    hasWebhook: row.hookedJob !== null,
   };
 }
 

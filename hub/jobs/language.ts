@@ -1,6 +1,7 @@
-import { extname } from 'node:path';
 import type { Language } from '../../shared/api/job-definition.ts';
 
+/** Without node:path, since the web app's editor asks too. */
+const EXTENSION = /\.\w+$/;
 const BY_EXTENSION: Record<string, Language> = {
   '.sh': 'bash',
   '.bash': 'bash',
@@ -18,7 +19,7 @@ export function inferLanguage(start: string | undefined, path?: string): Languag
   if (start === undefined) return 'executable';
   const [firstLine = ''] = start.split(/\r?\n/, 1);
   if (firstLine.startsWith('#!')) return (PLAIN_FIRST_LINE.exec(firstLine)?.[1] as Language) ?? 'executable';
-  return BY_EXTENSION[extname(path ?? '').toLowerCase()] ?? 'bash';
+  return BY_EXTENSION[EXTENSION.exec(path ?? '')?.[0].toLowerCase() ?? ''] ?? 'bash';
 }
 
 export function isShell(language: Language): language is 'bash' | 'sh' {

@@ -9,6 +9,7 @@ import {
   exportedSchema,
   jobDiffSchema,
   jobFileSchema,
+  jobGroupsSchema,
   jobQuerySchema,
   jobSchema,
   jobVersionSchema,
@@ -40,6 +41,19 @@ const list = route(
     tags,
     request: { query: jobQuerySchema },
     responses: { 200: json(pageOf(jobSchema), 'A page of jobs.') },
+  },
+);
+
+const listGroups = route(
+  { right: 'read:jobs', in: 'each' },
+  {
+    method: 'get',
+    path: '/job-groups',
+    operationId: 'job.groups',
+    summary: 'The categories and tags that jobs have',
+    tags,
+    request: { query: projectQuerySchema },
+    responses: { 200: json(jobGroupsSchema, 'The first 1,000 of each, by name.') },
   },
 );
 
@@ -187,6 +201,9 @@ export function jobRoutes(jobs: Jobs, saver: JobSaver) {
 
   return createRouter()
     .openapi(list, async (c) => c.json(await jobs.list(c.var.caller, c.req.valid('query')), 200))
+    .openapi(listGroups, async (c) =>
+      c.json(await jobs.groups(c.var.caller, c.req.valid('query').project), 200),
+    )
     .openapi(show, async (c) => c.json(await jobs.get(c.var.project, c.req.param('name')), 200))
     .openapi(create, async (c) => {
       const job = { definition: c.req.valid('json'), written: await c.req.json<object>() };

@@ -28,6 +28,7 @@ export const jobSchema = jobVersionSchema
     lastFailureAt: timeSchema.nullable(),
     consecutiveFailures: z.int(),
     nextRunAt: timeSchema.nullable(),
+    hasWebhook: z.boolean(),
   })
   .meta({ id: 'Job' });
 
@@ -37,7 +38,16 @@ export const projectPageQuerySchema = pageQuerySchema.extend(projectQuerySchema.
 export const jobQuerySchema = projectPageQuerySchema.extend({
   category: z.string().max(64).optional(),
   tag: z.string().max(64).optional(),
+  search: z
+    .string()
+    .max(256)
+    .optional()
+    .describe('Text in the name, description, category or a tag, in any letter case.'),
 });
+
+export const jobGroupsSchema = z
+  .object({ categories: z.array(z.string()), tags: z.array(z.string()) })
+  .meta({ id: 'JobGroups' });
 
 export const versionNumberSchema = z.coerce
   .number()
@@ -110,6 +120,7 @@ export const webhookSchema = z
 
 export type JobQuery = z.infer<typeof jobQuerySchema>;
 export type Job = z.infer<typeof jobSchema>;
+export type JobGroups = z.infer<typeof jobGroupsSchema>;
 export type JobVersion = z.infer<typeof jobVersionSchema>;
 export type JobDiff = z.infer<typeof jobDiffSchema>;
 export type Applied = z.infer<typeof appliedSchema>;

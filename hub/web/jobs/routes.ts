@@ -1,30 +1,55 @@
 import { createRoute, lazyRouteComponent } from '@tanstack/react-router';
 import { rootRoute } from '../shell/root.ts';
+import { searchOf } from '../shell/search.ts';
 
 export const jobRoutes = [
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/jobs',
+    validateSearch: searchOf('text', 'category', 'tag'),
     component: lazyRouteComponent(() => import('./jobs-page.tsx'), 'JobsPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/jobs/new',
-    component: lazyRouteComponent(() => import('./new-job-page.tsx'), 'NewJobPage'),
+    validateSearch: searchOf('kind', 'template', 'file', 'copy', 'owner'),
+    component: lazyRouteComponent(() => import('./editor/new-job-page.tsx'), 'NewJobPage'),
+  }),
+  createRoute({
+    getParentRoute: () => rootRoute,
+    path: '/jobs/apply',
+    component: lazyRouteComponent(() => import('./apply-page.tsx'), 'ApplyPage'),
+  }),
+  createRoute({
+    getParentRoute: () => rootRoute,
+    path: '/jobs/scripts',
+    validateSearch: searchOf('state', 'owner'),
+    component: lazyRouteComponent(() => import('./scripts-page.tsx'), 'ScriptsPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/jobs/$owner/$name',
-    component: lazyRouteComponent(() => import('./job-page.tsx'), 'JobPage'),
+    validateSearch: searchOf('tab', 'from', 'to', 'add'),
+    remountDeps: ({ params }: { params: object }) => params,
+    component: lazyRouteComponent(() => import('./job/job-page.tsx'), 'JobPage'),
+  }),
+  createRoute({
+    getParentRoute: () => rootRoute,
+    path: '/jobs/$owner/$name/edit',
+    remountDeps: ({ params }: { params: object }) => params,
+    component: lazyRouteComponent(() => import('./editor/edit-job-page.tsx'), 'EditJobPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/jobs/$owner/$name/run',
-    component: lazyRouteComponent(() => import('./run-job-page.tsx'), 'RunJobPage'),
+    validateSearch: searchOf('schedule'),
+    remountDeps: ({ params }: { params: object }) => params,
+    component: lazyRouteComponent(() => import('./run/run-job-page.tsx'), 'RunJobPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/templates',
-    component: lazyRouteComponent(() => import('./templates-page.tsx'), 'TemplatesPage'),
+    validateSearch: searchOf('text', 'category', 'use'),
+    component: lazyRouteComponent(() => import('./templates/templates-page.tsx'), 'TemplatesPage'),
   }),
 ] as const;

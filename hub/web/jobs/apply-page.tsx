@@ -1,0 +1,129 @@
+import { Link, useNavigate } from '@tanstack/react-router';
+import { FileUp } from 'lucide-react';
+import { type ReactNode, useRef, useState } from 'react';
+import type { WrittenJob } from '../../../shared/api/job-definition.ts';
+import type { Applied } from '../../../shared/api/jobs.ts';
+import { decodeStrictly } from '../../../shared/decode-text.ts';
+import { explainRefusal, readJobFile } from '../../../shared/job-file.ts';
+import { LIMITS } from '../../../shared/limits.ts';
+import { formatSize, plural } from '../../../shared/units.ts';
+import { api, read } from '../client/api.ts';
+import { useAction } from '../client/use-action.ts';
+import { Button } from '../ui/button.tsx';
+import { Dialog } from '../ui/dialog.tsx';
+import { Form } from '../ui/form.tsx';
+import { Card, Page } from '../ui/layout.tsx';
+import { Changes, countChanges } from './changes.tsx';
+import { CodeEditor } from './code/code-editor.tsx';
+import { MaintainersOnly, ProjectField, useHomeProject } from './project-field.tsx';
+import { useLeaveGuard } from './use-leave-guard.ts';
+
+interface Source {
+  project: string;
+  name: string;
+  text: string;
+}
+
+const EXAMPLE = 'jobs:\n  - name: disk-space\n    script: df -h\n    on: all';
+
+export function ApplyPage(): ReactNode {
+  const home = useHomeProject();
+  return (
+    <Page title="Apply YAML" parent={<Link to="/jobs">Jobs</Link>}>
+      {home ? <ApplyForm home={home} /> : <MaintainersOnly />}
+    </Page>
+  );
+}
+
+function ApplyForm({ home }: { home: string }): ReactNode {
+  const [source, setSource] = useState<Source>({ project: home, name: 'The text', text: '' });
+  const change = (part: Partial<Source>): void => setSource((old) => ({ ...old, ...part }));
+  const picker = useRef<HTMLInputElement>(null);
+  const compare = useAction((asked: Source) => apply(asked, { dryRun: true }), { isInForm: true });
+  const open = useAction(readFile, {
+    onDone: (text, { name }) => {
+      change({ name, text });
+      compare.reset();
+    },
+  });
+  useLeaveGuard(source.text !== '');
+  return (
+    <Card>
+      <Form
+        action={compare}
+        submit="Show the difference"
+        isDisabled={!source.text.trim()}
+        onSubmit={() => compare.mutate(source)}
+        others={
+          <Button icon={FileUp} onClick={() => picker.current?.click()}>
+            Choose a file
+          </Button>
+        }
+      >
+        <p className="soft">
+          Paste a file of jobs, or choose one. You see the difference first, and then all of it is saved, or
+          none. Jobs that it does not name stay as they are.
+        </p>
+        <ProjectField value={source.project} onChange={(project) => change({ project })} />
+        <CodeEditor
+          label="YAML"
+          language="yaml"
+          placeholder={EXAMPLE}
+          value={source.text}
+          onChange={(text) => change({ text })}
+        />
+        <input
+          ref={picker}
+          type="file"
+          hidden
+          onChange={({ target }) => {
+            if (target.files?.[0]) open.mutate(target.files[0]);
+            // So that the same file can be chosen again, once it has been mended.
+            target.value = '';
+          }}
+        />
+      </Form>
+      {compare.isSuccess && <Review source={compare.variables} plan={compare.data} onClose={compare.reset} />}
+    </Card>
+  );
+}
+
+function Review({ source, plan, onClose }: { source: Source; plan: Applied; onClose(): void }): ReactNode {
+  const navigate = useNavigate();
+  // What is saved is what was shown.
+  const ifVersions = Object.fromEntries(plan.jobs.map((job) => [job.name, job.previousVersion]));
+  const save = useAction(() => apply(source, { ifVersions }), {
+    isInForm: true,
+    done: (applied) => `Saved ${plural(countChanges(applied), 'job')}.`,
+    onDone: () => navigate({ to: '/jobs', ignoreBlocker: true }),
+  });
+  const count = countChanges(plan);
+  return (
+    <Dialog title={`Changes to the project ${source.project}`} isWide onClose={onClose}>
+      <Form
+        action={save}
+        submit={`Save ${plural(count, 'job')}`}
+        isDisabled={count === 0}
+        onSubmit={save.mutate}
+        others={<Button onClick={onClose}>Go back</Button>}
+      >
+        <Changes plan={plan} />
+      </Form>
+    </Dialog>
+  );
+}
+
+async function readFile(file: File): Promise<string> {
+  if (file.size > LIMITS.applyBytes)
+    throw new Error(`${file.name} is over the limit of ${formatSize(LIMITS.applyBytes)}.`);
+  return decodeStrictly(new Uint8Array(await file.arrayBuffer()), file.name);
+}
+
+async function apply(
+  { project, name, text }: Source,
+  how: { dryRun?: boolean; ifVersions?: Record<string, number> },
+): Promise<Applied> {
+  const file = readJobFile(text, name);
+  const json = { project, jobs: file.jobs as WrittenJob[], ...how };
+  return read(api.apply.$post({ json })).catch((error) => Promise.reject(explainRefusal(error, file)));
+}

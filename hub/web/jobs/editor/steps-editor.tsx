@@ -1,0 +1,77 @@
+import { Plus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { WrittenJob } from '../../../../shared/api/job-definition.ts';
+import { LIMITS } from '../../../../shared/limits.ts';
+import { Button } from '../../ui/button.tsx';
+import { confirm } from '../../ui/confirm.tsx';
+import { Card } from '../../ui/layout.tsx';
+import type { WrittenStep } from '../saved-jobs.ts';
+import { outlineOf } from '../step-outline.ts';
+import { ItemList } from './item-list.tsx';
+import type { Part } from './part.ts';
+import { freeName, moveStep, removeStep, replaceStep } from './step-changes.ts';
+import { StepFields } from './step-fields.tsx';
+
+export function StepsEditor({ of, project }: { of: Part<WrittenJob>; project: string }): ReactNode {
+  const { steps = [], params = [] } = of.value;
+  const [open, setOpen] = useState<number>();
+  const outline = outlineOf(steps);
+  const setSteps = (next: WrittenStep[]): void => of.set({ steps: next });
+  const add = (step: WrittenStep): void => {
+    setSteps([...steps, step]);
+    setOpen(steps.length);
+  };
+  const remove = async (index: number): Promise<void> => {
+    const question = {
+      title: `Remove the step ${outline[index]?.name}?`,
+      body: 'Its script goes with it.',
+      yes: 'Remove',
+    };
+    if (!steps[index]?.script || (await confirm(question))) setSteps(removeStep(steps, index));
+  };
+  const isFull = steps.length >= LIMITS.stepsPerWorkflow;
+  return (
+    <Card
+      title="Steps"
+      isFlush
+      actions={
+        <>
+          <Button
+            kind="quiet"
+            icon={Plus}
+            disabled={isFull}
+            onClick={() => add({ name: freeName(steps), script: '' })}
+          >
+            Add a script
+          </Button>
+          <Button kind="quiet" icon={Plus} disabled={isFull} onClick={() => add({ job: '' })}>
+            Add a saved job
+          </Button>
+        </>
+      }
+    >
+      <ItemList
+        name="steps"
+        items={steps}
+        open={open}
+        onOpen={setOpen}
+        empty="Add the first step. Each waits for the one before it, unless you say otherwise."
+        describe={({ job, on, onFailure }, index) => {
+          const { name = '', needs = [] } = outline[index] ?? {};
+          const facts = [
+            job === undefined ? 'script' : `job ${job}`,
+            on && `on ${on}`,
+            needs.length > 0 ? `after ${needs.join(', ')}` : 'at the start',
+            onFailure === 'continue' && 'may fail',
+          ];
+          return { title: name, detail: facts.filter(Boolean).join(' · ') };
+        }}
+        onChange={(index, step) => setSteps(replaceStep(steps, index, step))}
+        onRemove={remove}
+        onMove={(from, to) => setSteps(moveStep(steps, from, to))}
+      >
+        {(part, index) => <StepFields of={part} place={{ project, outline, index, parameters: params }} />}
+      </ItemList>
+    </Card>
+  );
+}

@@ -1,0 +1,89 @@
+import { lazy, type ReactNode, Suspense } from 'react';
+import type { WrittenJob } from '../../../../shared/api/job-definition.ts';
+import { inferLanguage } from '../../../jobs/language.ts';
+import { Labels } from '../../ui/badges.tsx';
+import { CopyButton } from '../../ui/code.tsx';
+import { Card, Facts, Folded, Stack } from '../../ui/layout.tsx';
+import { Loading } from '../../ui/states.tsx';
+import { JobLink } from '../job-link.tsx';
+import css from '../jobs.module.css';
+import { ParameterTable } from '../parameter-table.tsx';
+import type { SavedJob, WrittenStep } from '../saved-jobs.ts';
+import { outlineOf } from '../step-outline.ts';
+import { jobFacts, scriptFacts } from './facts.tsx';
+
+const CodeEditor = lazy(async () => ({ default: (await import('../code/code-editor.tsx')).CodeEditor }));
+
+export function Definition({ job }: { job: SavedJob }): ReactNode {
+  const { definition } = job;
+  const { script, file, steps, params = [] } = definition;
+  return (
+    <div className={css.split}>
+      <Stack>
+        {steps && <Steps project={job.project} steps={steps} />}
+        {script !== undefined && (
+          <Card title="Script" actions={<CopyButton text={script} label="Copy the script" />}>
+            <Script of={definition} />
+          </Card>
+        )}
+        {file && (
+          <Card title="File">
+            <p className={css.prose}>
+              It runs a copy of <code>{file}</code> from the hub's scripts folder, made when this version was
+              saved.
+            </p>
+          </Card>
+        )}
+        {params.length > 0 && (
+          <Card title="Parameters" isFlush>
+            <ParameterTable parameters={params} />
+          </Card>
+        )}
+      </Stack>
+      <Card title="How it runs">
+        <Facts of={jobFacts(job)} />
+      </Card>
+    </div>
+  );
+}
+
+function Script({
+  of: { script = '', language },
+}: {
+  of: Pick<WrittenJob, 'script' | 'language'>;
+}): ReactNode {
+  return (
+    <Suspense fallback={<Loading />}>
+      <CodeEditor
+        label="Script"
+        language={language ?? inferLanguage(script)}
+        value={script.replace(/\n$/, '')}
+      />
+    </Suspense>
+  );
+}
+
+function Steps({ project, steps }: { project: string; steps: WrittenStep[] }): ReactNode {
+  return (
+    <Card title="Steps">
+      {outlineOf(steps).map(({ name, needs }, index) => {
+        const step = steps[index] as WrittenStep;
+        const values = Object.entries(step.params ?? {}).map(([key, value]) => `${key}=${value}`);
+        return (
+          <Folded key={name} summary={`${index + 1}. ${name}`} isOpen={steps.length <= 5}>
+            <Facts
+              of={{
+                Job: step.job && <JobLink project={project} name={step.job} />,
+                'Waits for': needs.join(', '),
+                'If it fails': step.onFailure === 'continue' && 'The workflow carries on',
+                Values: values.length > 0 && <Labels of={values} />,
+                ...scriptFacts(step),
+              }}
+            />
+            {step.script !== undefined && <Script of={step} />}
+          </Folded>
+        );
+      })}
+    </Card>
+  );
+}

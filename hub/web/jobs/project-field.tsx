@@ -1,0 +1,32 @@
+import type { ReactNode } from 'react';
+import { useSession } from '../client/session.ts';
+import { Field, Select } from '../ui/form.tsx';
+import { Notice } from '../ui/states.tsx';
+
+/** Where a new job goes, unless they say otherwise. Nothing if they may save jobs nowhere. */
+export function useHomeProject(wanted?: string): string | undefined {
+  const { projectsWith, projectFor } = useSession();
+  const open = projectsWith('write:jobs');
+  return [wanted, projectFor('write:jobs')].find((name) => name && open.includes(name)) ?? open[0];
+}
+
+/** Left out for someone who has only one project. */
+export function ProjectField({
+  value,
+  onChange,
+}: {
+  value: string;
+  onChange(value: string): void;
+}): ReactNode {
+  const { projects, projectsWith } = useSession();
+  if (projects.length < 2) return null;
+  return (
+    <Field label="Project">
+      <Select value={value} onChange={onChange} options={projectsWith('write:jobs')} />
+    </Field>
+  );
+}
+
+export function MaintainersOnly(): ReactNode {
+  return <Notice>Saving jobs takes the role maintainer. Ask an admin of the project for it.</Notice>;
+}

@@ -1,0 +1,147 @@
+import { useNavigate, useParams, useSearch } from '@tanstack/react-router';
+import { type ReactNode, useRef, useState } from 'react';
+import type { Run, RunPlan, RunRequestInput } from '../../../../shared/api/runs.ts';
+import { isAtLeast } from '../../../../shared/rights.ts';
+import { api, read } from '../../client/api.ts';
+import { type Session, useSession } from '../../client/session.ts';
+import { useAction } from '../../client/use-action.ts';
+import { SelectorField } from '../../runs/selector-field.tsx';
+import { useSchedule } from '../../schedules/saved-schedules.ts';
+import { Button } from '../../ui/button.tsx';
+import { Form } from '../../ui/form.tsx';
+import { Card, Folded, Page } from '../../ui/layout.tsx';
+import { Loaded, Notice } from '../../ui/states.tsx';
+import { JobLink } from '../job-link.tsx';
+import css from '../jobs.module.css';
+import { ParameterInputs, type Values } from '../parameter-inputs.tsx';
+import { type SavedJob, useJob } from '../saved-jobs.ts';
+import { PlanDialog } from './plan-dialog.tsx';
+import { useReach } from './reach.ts';
+import { TargetsCard } from './targets-card.tsx';
+
+export function RunJobPage(): ReactNode {
+  const { owner: project, name } = useParams({ from: '/jobs/$owner/$name/run' });
+  const { schedule } = useSearch({ from: '/jobs/$owner/$name/run' });
+  const session = useSession();
+  return (
+    <Page title="Run" parent={<JobLink project={project} name={name} />}>
+      <Loaded query={useJob({ project, name })}>
+        {(job) => {
+          const refusal = whyNot(job, session);
+          if (refusal) return <Notice>{refusal}</Notice>;
+          return schedule ? <AsScheduled job={job} id={schedule} /> : <RunForm job={job} given={{}} />;
+        }}
+      </Loaded>
+    </Page>
+  );
+}
+
+function whyNot(
+  { project, definition: { runBy } }: SavedJob,
+  { me, projects, can }: Session,
+): string | undefined {
+  if (!can('run:jobs', project))
+    return 'Running a job takes the role operator. Ask an admin of the project for it.';
+  if (!runBy || me.isAdmin) return undefined;
+  const { role } = projects.find(({ name }) => name === project) ?? {};
+  if (runBy.role && !isAtLeast(role, runBy.role))
+    return `This job can be run only with the role ${runBy.role} or above.`;
+  if (runBy.users && !runBy.users.some((user) => user.trim().toLowerCase() === me.user?.username))
+    return `This job can be run only by ${runBy.users.join(', ') || 'hub admins'}.`;
+  return undefined;
+}
+
+function AsScheduled({ job, id }: { job: SavedJob; id: string }): ReactNode {
+  return (
+    <Loaded query={useSchedule(job.project, id)}>
+      {({ params }) => <RunForm key={id} job={job} given={params} />}
+    </Loaded>
+  );
+}
+
+function RunForm({ job, given }: { job: SavedJob; given: Values }): ReactNode {
+  const { project, name, definition } = job;
+  const { params: parameters = [], description } = definition;
+  const navigate = useNavigate();
+  const { can } = useSession();
+  const [values, setValues] = useState(given);
+  const [on, setOn] = useState('');
+  const reach = useReach(job, on.trim());
+  const keyFor = useIdempotencyKeys();
+  // The job may have lost a parameter since the form was opened.
+  const params = Object.fromEntries(
+    Object.entries(values).filter(([key]) => parameters.some((each) => each.name === key)),
+  );
+  const request = { project, job: name, params, on: on.trim() || undefined };
+
+  const plan = useAction(
+    async () =>
+      (await read(api.runs.$post({ query: {}, header: {}, json: { ...request, dryRun: true } }))) as RunPlan,
+    { isInForm: true },
+  );
+  const start = useAction(
+    async (json: RunRequestInput) =>
+      (await read(api.runs.$post({ query: {}, header: { 'idempotency-key': keyFor(json) }, json }))) as Run,
+    { isInForm: true, onDone: ({ id }) => navigate({ to: '/runs/$id', params: { id } }) },
+  );
+  const run = (rehearse?: true): void => {
+    plan.reset();
+    start.mutate({ ...request, rehearse });
+  };
+  const dryRun = (): void => {
+    start.reset();
+    plan.mutate();
+  };
+  const action = { isPending: start.isPending || plan.isPending, error: start.error ?? plan.error };
+  const checked = (label: string, title: string, act: () => void): ReactNode => (
+    <Button
+      title={title}
+      disabled={action.isPending}
+      onClick={({ currentTarget }) => currentTarget.form?.reportValidity() && act()}
+    >
+      {label}
+    </Button>
+  );
+  const others = (
+    <>
+      {checked('Dry run', 'Check the parameters and list the servers. Nothing runs.', dryRun)}
+      {reach.data?.every(({ canRehearse }) => canRehearse) &&
+        checked('Rehearse', 'Really run it, with DRY_RUN=true.', () => run(true))}
+    </>
+  );
+  return (
+    <div className={css.split}>
+      <Card>
+        <Form action={action} submit="Run" onSubmit={() => run()} others={others}>
+          {description && <p className={css.prose}>{description}</p>}
+          {parameters.length === 0 && <p className="soft">This job has no parameters.</p>}
+          <ParameterInputs
+            parameters={parameters}
+            values={values}
+            onChange={setValues}
+            error={action.error}
+          />
+          {can('write:runs', project) && (
+            <Folded summary="Run on other servers" isOpen={!definition.on && !definition.steps}>
+              <SelectorField project={project} value={on} onChange={setOn} />
+            </Folded>
+          )}
+        </Form>
+      </Card>
+      <TargetsCard reach={reach} />
+      {plan.isSuccess && <PlanDialog plan={plan.data} onClose={plan.reset} onRun={() => run()} />}
+    </div>
+  );
+}
+
+/** The same request gets the same key, so trying again after a lost answer cannot start a second run. */
+function useIdempotencyKeys(): (request: object) => string {
+  const keys = useRef(new Map<string, string>());
+  return (request) => {
+    const text = JSON.stringify(request);
+    // Over plain HTTP there is no randomUUID.
+    const key = keys.current.get(text) ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
+    keys.current.set(text, key);
+    return key;
+  };
+}

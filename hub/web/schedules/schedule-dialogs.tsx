@@ -1,0 +1,104 @@
+import { type ReactNode, useState } from 'react';
+import type { Schedule, ScheduleChange } from '../../../shared/api/schedules.ts';
+import { canonicalJson } from '../../../shared/canonical-json.ts';
+import { api, read } from '../client/api.ts';
+import { useAction } from '../client/use-action.ts';
+import { changed } from '../jobs/editor/part.ts';
+import { JobPicker, useJobChoice } from '../jobs/job-picker.tsx';
+import { ProjectField } from '../jobs/project-field.tsx';
+import { type SavedJob, useJob, type WrittenSchedule } from '../jobs/saved-jobs.ts';
+import { Dialog } from '../ui/dialog.tsx';
+import { Form } from '../ui/form.tsx';
+import { Columns } from '../ui/layout.tsx';
+import { Loaded } from '../ui/states.tsx';
+import { changeSchedule, noted } from './saved-schedules.ts';
+import { newSchedule, ScheduleFields } from './schedule-fields.tsx';
+
+interface AddProps {
+  project: string;
+  /** Without one, the dialog asks for it. */
+  job?: SavedJob;
+  onClose(): unknown;
+}
+
+export function AddScheduleDialog({ project: home, job: given, onClose }: AddProps): ReactNode {
+  const [project, setProject] = useState(home);
+  const [name, setName] = useState(given?.name ?? '');
+  const [draft, setDraft] = useState(newSchedule);
+  const choice = useJobChoice(project, name);
+  const add = useAction(
+    async () => noted(await read(api.schedules.$post({ query: { project }, json: { job: name, ...draft } }))),
+    {
+      isInForm: true,
+      done: `Scheduled ${name}.`,
+      onDone: onClose,
+    },
+  );
+  return (
+    <Dialog title={given ? `Schedule ${name}` : 'New schedule'} isWide onClose={onClose}>
+      <Form action={add} submit="Add the schedule" onSubmit={add.mutate}>
+        {!given && (
+          <Columns min={220}>
+            <JobPicker value={name} choice={choice} onChange={setName} />
+            <ProjectField value={project} onChange={setProject} />
+          </Columns>
+        )}
+        <ScheduleFields
+          value={draft}
+          onChange={(change) => setDraft((old) => changed(old, change))}
+          parameters={(given ?? choice.job)?.definition.params ?? []}
+          error={add.error}
+        />
+      </Form>
+    </Dialog>
+  );
+}
+
+export function EditScheduleDialog({
+  schedule,
+  onClose,
+}: {
+  schedule: Schedule;
+  onClose(): unknown;
+}): ReactNode {
+  const [before] = useState(() => fieldsOf({ ...schedule, name: schedule.name ?? undefined }));
+  const [draft, setDraft] = useState<WrittenSchedule>(before);
+  const job = useJob({ project: schedule.project, name: schedule.job });
+  // Only what was changed here, so that someone else's change to another field stays.
+  const changes = Object.entries(fieldsOf(draft)).filter(
+    ([name, value]) => canonicalJson([value]) !== canonicalJson([before[name as keyof typeof before]]),
+  );
+  const save = useAction(() => changeSchedule(schedule, Object.fromEntries(changes) as ScheduleChange), {
+    isInForm: true,
+    done: 'Saved the schedule.',
+    onDone: onClose,
+  });
+  return (
+    <Dialog title={`Change the schedule of ${schedule.job}`} isWide onClose={onClose}>
+      <Loaded query={job}>
+        {({ definition }) => (
+          <Form action={save} submit="Save" isDisabled={changes.length === 0} onSubmit={save.mutate}>
+            <ScheduleFields
+              value={draft}
+              onChange={(change) => setDraft((old) => changed(old, change))}
+              parameters={definition.params ?? []}
+              needsName={!!before.name}
+              error={save.error}
+            />
+          </Form>
+        )}
+      </Loaded>
+    </Dialog>
+  );
+}
+
+function fieldsOf({
+  name,
+  cron,
+  timezone = 'UTC',
+  params = {},
+  enabled = true,
+  missed = 'skip',
+}: WrittenSchedule): WrittenSchedule {
+  return { name, cron, timezone, params, enabled, missed };
+}
