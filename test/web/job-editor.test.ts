@@ -40,7 +40,7 @@ test('a job is written, refused at its field, scheduled and saved with a warning
   expect(await tab.takeErrors()).toEqual([`400 ${fleet.url}/api/v1/apply`]);
   await inspect(tab, 'job-editor');
   await field(page, 'Delay').fill('30s');
-  await page.getByRole('textbox', { name: 'Script' }).press('Control+Enter');
+  await page.getByRole('textbox', { name: 'Script', exact: true }).press('Control+Enter');
 
   await tab.shows('report');
   await page.getByText('no server matches "role=db"').waitFor();
@@ -150,7 +150,7 @@ test("a workflow's steps are added, renamed, moved and removed, and it runs", as
     { name: 'docs', script: 'exit 1', onFailure: 'continue', needs: ['compile'] },
     { job: 'deploy', params: { VERSION: '{{ steps.compile.outputs.version }}' } },
   ]);
-  await page.getByRole('textbox', { name: 'Script' }).first().waitFor();
+  await page.getByRole('textbox', { name: 'Script', exact: true }).first().waitFor();
   await inspect(tab, 'workflow');
   await page.getByRole('main').getByRole('link', { name: 'Run', exact: true }).click();
   await page.getByText('deploy: 1 server').waitFor();

@@ -30,20 +30,17 @@ export const jobRoutes = [
     getParentRoute: () => rootRoute,
     path: '/jobs/$owner/$name',
     validateSearch: searchOf('tab', 'from', 'to', 'add'),
-    remountDeps: ({ params }: { params: object }) => params,
     component: lazyRouteComponent(() => import('./job/job-page.tsx'), 'JobPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/jobs/$owner/$name/edit',
-    remountDeps: ({ params }: { params: object }) => params,
     component: lazyRouteComponent(() => import('./editor/edit-job-page.tsx'), 'EditJobPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/jobs/$owner/$name/run',
     validateSearch: searchOf('schedule'),
-    remountDeps: ({ params }: { params: object }) => params,
     component: lazyRouteComponent(() => import('./run/run-job-page.tsx'), 'RunJobPage'),
   }),
   createRoute({

@@ -13,7 +13,6 @@ export const scheduleRoutes = [
     getParentRoute: () => rootRoute,
     path: '/schedules/$owner/$id',
     validateSearch: searchOf('edit'),
-    remountDeps: ({ params }: { params: object }) => params,
     component: lazyRouteComponent(() => import('./schedule-page.tsx'), 'SchedulePage'),
   }),
 ] as const;

@@ -27,6 +27,10 @@ const HERE = '/schedules/$owner/$id';
 
 export function SchedulePage(): ReactNode {
   const { owner, id } = useParams({ from: HERE });
+  return <OneSchedule key={id} owner={owner} id={id} />;
+}
+
+function OneSchedule({ owner, id }: { owner: string; id: string }): ReactNode {
   const { edit } = useSearch({ from: HERE });
   const navigate = useNavigate({ from: HERE });
   const { can } = useSession();

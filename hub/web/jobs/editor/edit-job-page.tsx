@@ -13,7 +13,7 @@ export function EditJobPage(): ReactNode {
   const mayWrite = useSession().can('write:jobs', project);
   return (
     <Page title="Edit" parent={<JobLink project={project} name={name} />}>
-      {mayWrite ? <Editing project={project} name={name} /> : <MaintainersOnly />}
+      {mayWrite ? <Editing key={`${project}/${name}`} project={project} name={name} /> : <MaintainersOnly />}
     </Page>
   );
 }

@@ -15,7 +15,7 @@ import { exportJobs } from '../export-jobs.ts';
 import css from '../jobs.module.css';
 import { LastRun } from '../last-run.tsx';
 import { RunsCard } from '../runs-card.tsx';
-import { aboutJob, type SavedJob, useJob } from '../saved-jobs.ts';
+import { aboutJob, type JobName, type SavedJob, useJob } from '../saved-jobs.ts';
 import { SavedWarnings } from '../warnings.tsx';
 import { Definition } from './definition.tsx';
 import { MissingJob, Versions } from './versions.tsx';
@@ -31,6 +31,10 @@ const TABS = {
 
 export function JobPage(): ReactNode {
   const { owner: project, name } = useParams({ from: '/jobs/$owner/$name' });
+  return <OneJob key={`${project}/${name}`} project={project} name={name} />;
+}
+
+function OneJob({ project, name }: JobName): ReactNode {
   const navigate = useNavigate();
   const remove = useAction(() => api.jobs[':name'].$delete(aboutJob({ project, name })), {
     done: `Deleted ${name}.`,

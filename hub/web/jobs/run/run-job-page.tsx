@@ -25,7 +25,7 @@ export function RunJobPage(): ReactNode {
   const session = useSession();
   return (
     <Page title="Run" parent={<JobLink project={project} name={name} />}>
-      <Loaded query={useJob({ project, name })}>
+      <Loaded key={`${project}/${name}`} query={useJob({ project, name })}>
         {(job) => {
           const refusal = whyNot(job, session);
           if (refusal) return <Notice>{refusal}</Notice>;
