@@ -1,6 +1,6 @@
 import { useParams } from '@tanstack/react-router';
 import type { ReactNode } from 'react';
-import { ServerFrame } from './frame.tsx';
+import { ServerFrame } from '../servers/server-frame.tsx';
 import { Terminal } from './terminal.tsx';
 
 export function TerminalPage(): ReactNode {
