@@ -10,6 +10,7 @@ type Group = [names: string[], add: (program: Command) => Promise<void>];
 /** In the order of the help. Setting all of them up would take longer than a short run does. */
 const GROUPS: Group[] = [
   [['hub'], async (p) => (await import('./commands/hub.ts')).addHubCommand(p, agentBundle)],
+  [['status', 'stats'], async (p) => (await import('./commands/status.ts')).addStatusCommands(p)],
   [['servers'], async (p) => (await import('./commands/servers.ts')).addServersCommands(p)],
   [['run'], async (p) => (await import('./commands/run.ts')).addRunCommand(p)],
   [['runs'], async (p) => (await import('./commands/runs.ts')).addRunsCommands(p)],

@@ -86,7 +86,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
   });
   const { watchers, events, ledger } = engine;
   const starter = new Starter(presence, supply, box);
-  const alerts = createAlerts({ db, blobs, box, events, presence, log, hubUrl: publicAddress.url });
+  const alerts = createAlerts({ db, blobs, box, events, changes, presence, log, hubUrl: publicAddress.url });
   const jobs = createJobs(
     { db, blobs, box, presence, engine, starter, alerts, log, hubUrl: publicAddress.url },
     settings,

@@ -5,6 +5,7 @@ import { HOUR, SECOND } from '../../shared/units.ts';
 import type { Db } from '../db/schema.ts';
 import type { SecretBox } from '../db/secret-box.ts';
 import type { Presence } from '../fleet/presence.ts';
+import type { Changes } from '../live/changes.ts';
 import type { Events, Topic } from '../runs/events.ts';
 import type { Blobs } from '../runs/output/blobs.ts';
 import { StoredOutput } from '../runs/output/stored-output.ts';
@@ -29,14 +30,16 @@ export interface AlertParts {
   blobs: Blobs;
   box: SecretBox;
   events: Events;
+  changes: Changes;
   presence: Presence;
   log: Logger;
   hubUrl: string;
 }
 
 /** Sources write to the outbox, in the transaction of what they report. The courier empties it. */
-export function createAlerts({ db, blobs, box, events, presence, log, hubUrl }: AlertParts) {
-  const courier = new Courier({ db, box, log, composer: new Composer(new StoredOutput(db, blobs), hubUrl) });
+export function createAlerts({ db, blobs, box, events, changes, presence, log, hubUrl }: AlertParts) {
+  const composer = new Composer(new StoredOutput(db, blobs), hubUrl);
+  const courier = new Courier({ db, box, changes, log, composer });
   const pruning = new Alarm(
     () => prune(db, Date.now()).then(() => Date.now() + HOUR),
     (error) => log.error({ err: error }, 'could not delete old alerts'),

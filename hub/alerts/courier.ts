@@ -7,6 +7,7 @@ import { invalid } from '../api-error.ts';
 import type { AlertRow, ChannelRow } from '../db/alert-tables.ts';
 import type { Db } from '../db/schema.ts';
 import type { SecretBox } from '../db/secret-box.ts';
+import type { Changes } from '../live/changes.ts';
 import { Alarm } from './alarm.ts';
 import { recordAttempt } from './attempts.ts';
 import { openSettings } from './channel-settings.ts';
@@ -27,6 +28,7 @@ export interface CourierParts {
   db: Db;
   box: SecretBox;
   composer: Composer;
+  changes: Changes;
   log: Logger;
 }
 
@@ -107,7 +109,7 @@ export class Courier {
 
   /** The channel is read anew for each alert, so that a change applies to all that waits. */
   private async drain(project: string, name: string): Promise<void> {
-    const { db, composer, log } = this.parts;
+    const { db, composer, changes, log } = this.parts;
     while (!this.isClosing) {
       const channel = await findChannel(db, project, name);
       if (!channel?.enabled || channel.pausedUntil > Date.now()) return;
@@ -118,6 +120,7 @@ export class Courier {
       if (refusal && channel.lastError === null)
         log.warn({ project, channel: name, cause: refusal.message }, 'could not deliver an alert');
       await this.record((tx) => recordAttempt(tx, alert, channel, refusal, Date.now()));
+      changes.announce('runs', project);
     }
   }
 

@@ -1,7 +1,7 @@
 import { useParams, useSearch } from '@tanstack/react-router';
 import type { ReactNode } from 'react';
-import { FileBrowser } from './file-browser.tsx';
 import { ServerFrame } from '../servers/server-frame.tsx';
+import { FileBrowser } from './file-browser.tsx';
 
 export function FilesPage(): ReactNode {
   const { name } = useParams({ from: '/servers/$name/files' });

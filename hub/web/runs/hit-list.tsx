@@ -6,11 +6,6 @@ import { Card } from '../ui/layout.tsx';
 import { Ago } from '../ui/time.tsx';
 import css from './search.module.css';
 
-/** A hit's line counts through all of a server's attempts, so only in the first is it the task's line too. */
-function placeOf({ taskId, attempt, line }: SearchHit): { task: string; line: string | undefined } {
-  return { task: taskId, line: attempt === 1 ? String(line) : undefined };
-}
-
 interface ListProps {
   hits: SearchHit[];
   text: string;
@@ -42,10 +37,10 @@ export function HitList({ hits, text, ignoreCase }: ListProps): ReactNode {
                 className={css.hit}
                 to="/runs/$id"
                 params={{ id: hit.runId }}
-                search={placeOf(hit)}
+                search={{ task: hit.taskId, line: String(hit.taskLine) }}
               >
                 <code className="soft">
-                  {hit.server}:{hit.line}
+                  {hit.server}:{hit.taskLine}
                   {hit.attempt > 1 && ` (attempt ${hit.attempt})`}
                 </code>{' '}
                 <code>

@@ -2,6 +2,7 @@ import { Link } from '@tanstack/react-router';
 import { Play } from 'lucide-react';
 import { Fragment, type ReactNode } from 'react';
 import type { Server } from '../../../shared/api/servers.ts';
+import type { Right } from '../../../shared/rights.ts';
 import { api, read, segment } from '../client/api.ts';
 import { useAnswer } from '../client/queries.ts';
 import { useSession } from '../client/session.ts';
@@ -30,6 +31,7 @@ export function ServerFrame({
   const server = query.data;
   const usable = server?.projects.filter((each) => can('write:runs', each)) ?? [];
   const runIn = usable.includes(projectFor('write:runs')) ? project : usable[0];
+  const mayEnter = (right: Right): boolean => !!server?.projects.some((each) => can(right, each));
   return (
     <Page
       title={server?.name ?? name}
@@ -59,6 +61,16 @@ export function ServerFrame({
               <Link to="/servers/$name" params={{ name }} activeOptions={EXACT}>
                 Overview
               </Link>
+              {mayEnter('open:terminal') && (
+                <Link to="/servers/$name/terminal" params={{ name }}>
+                  Terminal
+                </Link>
+              )}
+              {mayEnter('browse:files') && (
+                <Link to="/servers/$name/files" params={{ name }}>
+                  Files
+                </Link>
+              )}
               {me.isAdmin && (
                 <Link to="/servers/$name/settings" params={{ name }}>
                   Settings

@@ -2,11 +2,13 @@ import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { WrittenJob } from '../../../../shared/api/job-definition.ts';
 import { LIMITS } from '../../../../shared/limits.ts';
+import { StepGraph } from '../../runs/step-graph.tsx';
 import { Button } from '../../ui/button.tsx';
 import { confirm } from '../../ui/confirm.tsx';
 import { Card } from '../../ui/layout.tsx';
 import type { WrittenStep } from '../saved-jobs.ts';
 import { outlineOf } from '../step-outline.ts';
+import css from './editor.module.css';
 import { ItemList } from './item-list.tsx';
 import type { Part } from './part.ts';
 import { freeName, moveStep, removeStep, replaceStep } from './step-changes.ts';
@@ -50,6 +52,15 @@ export function StepsEditor({ of, project }: { of: Part<WrittenJob>; project: st
         </>
       }
     >
+      {steps.length > 1 && (
+        <div className={css.graph}>
+          <StepGraph
+            steps={outline}
+            selected={open === undefined ? undefined : outline[open]?.name}
+            onSelect={(chosen) => setOpen(outline.findIndex(({ name }) => name === chosen))}
+          />
+        </div>
+      )}
       <ItemList
         name="steps"
         items={steps}

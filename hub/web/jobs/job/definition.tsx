@@ -1,6 +1,7 @@
 import { lazy, type ReactNode, Suspense } from 'react';
 import type { WrittenJob } from '../../../../shared/api/job-definition.ts';
 import { inferLanguage } from '../../../jobs/language.ts';
+import { StepGraph } from '../../runs/step-graph.tsx';
 import { Labels } from '../../ui/badges.tsx';
 import { CopyButton } from '../../ui/code.tsx';
 import { Card, Facts, Folded, Stack } from '../../ui/layout.tsx';
@@ -64,9 +65,11 @@ function Script({
 }
 
 function Steps({ project, steps }: { project: string; steps: WrittenStep[] }): ReactNode {
+  const outline = outlineOf(steps);
   return (
     <Card title="Steps">
-      {outlineOf(steps).map(({ name, needs }, index) => {
+      <StepGraph steps={outline} />
+      {outline.map(({ name, needs }, index) => {
         const step = steps[index] as WrittenStep;
         const values = Object.entries(step.params ?? {}).map(([key, value]) => `${key}=${value}`);
         return (

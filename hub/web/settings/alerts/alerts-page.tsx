@@ -18,7 +18,7 @@ export function AlertsPage(): ReactNode {
   const channels = useAnswer<Channel[]>(
     ['settings', 'channels', project],
     () => readAll((page) => read(api['alert-channels'].$get({ query: { ...page, project } }))),
-    { on: ['clock'], enabled: seesChannels },
+    { on: ['runs', 'clock'], enabled: seesChannels },
   );
   return (
     <Page

@@ -7,7 +7,8 @@ export const ROLE_MEANINGS: Record<Role, string> = {
   viewer: "Sees the project's runs, output, jobs, servers and members.",
   operator: 'Also runs saved jobs, and repeats and cancels those runs.',
   maintainer: "Also runs any command on the project's servers, and changes jobs, schedules and secrets.",
-  admin: "Also gives roles, sets up alert channels, deletes runs, and reads the project's audit log.",
+  admin:
+    "Also opens terminals and files on its servers, gives roles, sets up alert channels, deletes runs, and reads the project's audit log.",
 };
 
 export function Rights({ of: { isAdmin, roles } }: { of: User }): ReactNode {
