@@ -3,14 +3,13 @@ import { FitAddon } from '@xterm/addon-fit';
 import { type ITheme, Terminal } from '@xterm/xterm';
 import { REMOTE_LIMITS } from '../../../shared/link/features.ts';
 import { colourOf } from '../shell/theme.ts';
-import { documentForXterm } from './csp-document.ts';
+import { openUnderPolicy } from './open-under-policy.ts';
 
 const SCROLLBACK_LINES = 10_000;
 
 /** Draws a terminal that fills `parent` until it is disposed of. `onLeave` hears the keys that lead out of it. */
 export function openScreen(parent: HTMLElement, onLeave: () => void): { screen: Terminal; dispose(): void } {
   const screen = new Terminal({
-    documentOverride: documentForXterm(),
     fontFamily: getComputedStyle(parent).getPropertyValue('--mono'),
     fontSize: 13,
     lineHeight: 1.2,
@@ -22,7 +21,7 @@ export function openScreen(parent: HTMLElement, onLeave: () => void): { screen: 
   });
   const fitter = new FitAddon();
   screen.loadAddon(fitter);
-  screen.open(parent);
+  openUnderPolicy(screen, parent);
   screen.attachCustomKeyEventHandler((event) => {
     const { type, key, shiftKey, ctrlKey } = event;
     const isLeaving = key === 'Escape' && shiftKey;
