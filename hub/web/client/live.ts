@@ -98,7 +98,8 @@ class Live {
     this.timer = setTimeout(() => this.connect(), delay * (0.5 + Math.random() / 2));
   }
 
-  private hangUp(): void {
+  /** It stays closed until `connect`. */
+  hangUp(): void {
     clearTimeout(this.timer);
     if (this.socket) Object.assign(this.socket, { onopen: null, onmessage: null, onclose: null }).close();
     this.socket = undefined;

@@ -79,9 +79,14 @@ function ProjectChoice(): ReactNode {
 }
 
 export function signOut(): void {
+  // Otherwise the hub closes it, and the page takes that for a lost connection.
+  live.hangUp();
   api.auth.logout.$post().then(
     () => location.assign(`${BASE_PATH}/login`),
-    ({ message }: Error) => toast(message, 'bad'),
+    ({ message }: Error) => {
+      toast(message, 'bad');
+      live.connect();
+    },
   );
 }
 
