@@ -49,7 +49,10 @@ describe.for(WAYS)('in Chromium, $how', ({ proxy }) => {
   const audit = (query: Record<string, string>) => lab.client.list<AuditEntry>('/audit-logs', query);
   const signIn = (password = PASSWORD) => tab.submit('Sign in', { 'User name': 'ada', Password: password });
 
-  const inTheApp = () => tab.page.getByRole('link', { name: 'Signed in as ada' }).waitFor();
+  async function inTheApp(): Promise<void> {
+    await tab.page.getByRole('link', { name: 'Signed in as ada' }).waitFor();
+    await tab.page.getByRole('banner').getByText('Live', { exact: true }).waitFor();
+  }
 
   async function startSignedIn(): Promise<void> {
     await tab.page.goto(`${lab.url}/login`);
@@ -139,6 +142,8 @@ describe.for(WAYS)('in Chromium, $how', ({ proxy }) => {
 
     test('a session whose access token no longer works is picked up without a password', async () => {
       await startSignedIn();
+      // An open app would renew the session by itself.
+      await tab.page.goto('about:blank');
       await lab.api('/encryption-key/rotate', { method: 'POST' });
 
       await tab.page.goto(`${lab.url}/device`, { waitUntil: 'commit' });
@@ -157,6 +162,8 @@ describe.for(WAYS)('in Chromium, $how', ({ proxy }) => {
       await tab.submit('Sign out');
 
       await tab.shows('Sign in');
+      // What the dashboard was still asking for may have been refused.
+      expect((await tab.takeErrors()).filter((error) => !error.startsWith('401 '))).toEqual([]);
       expect(await tab.page.context().cookies()).toEqual([]);
       await expect(copy.call('/auth/me')).rejects.toMatchObject({ status: 401 });
       await tab.page.context().addCookies(cookies);
