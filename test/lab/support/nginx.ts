@@ -39,10 +39,18 @@ export class Nginx {
     return `https://${this.server.host.address}:${NEIGHBOUR_PORT}/`;
   }
 
+  /** The requests that have ended, whoever made them, and whether or not they were for the hub. */
+  async requests(): Promise<{ path: string; seconds: number }[]> {
+    const log = await this.server.sh(`cat ${REQUEST_LOG}`);
+    return [...log.matchAll(/^(.*) (\S+)$/gm)].map(([, path = '', seconds]) => ({
+      path,
+      seconds: Number(seconds),
+    }));
+  }
+
   /** How long each request that has ended took, in seconds, of those whose path ends so. */
   async durations(ending: string): Promise<number[]> {
-    const entries = (await this.server.sh(`cat ${REQUEST_LOG}`)).split('\n').map((line) => line.split(' '));
-    return entries.filter(([path]) => path?.endsWith(ending)).map(([, seconds]) => Number(seconds));
+    return (await this.requests()).filter(({ path }) => path.endsWith(ending)).map(({ seconds }) => seconds);
   }
 }
 
