@@ -1,6 +1,7 @@
 import { FEATURE_NAMES, type Feature } from '../../shared/link/features.ts';
 import { failure, LinkError } from '../../shared/link/link-error.ts';
 import type { LinkStream } from '../../shared/link/stream.ts';
+import { shellQuote } from '../../shared/shell-quote.ts';
 import { SECOND } from '../../shared/units.ts';
 import { readFeatures } from '../features.ts';
 import { type Account, otherAccount, ownAccount } from '../processes/accounts.ts';
@@ -40,6 +41,6 @@ function allowedUser(feature: Feature, project: string): string | undefined {
   if (readFeatures('.')[feature]) return userFor(readProjectUsers('.'), project, undefined);
   throw new LinkError(
     'SWITCHED_OFF',
-    `the ${FEATURE_NAMES[feature]} is switched off on this server. To switch it on, run there: drover agent enable ${feature}`,
+    `the ${FEATURE_NAMES[feature]} is switched off on this server. To switch it on, run there: drover agent enable ${feature} --data ${shellQuote(process.cwd())}`,
   );
 }

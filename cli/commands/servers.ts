@@ -209,6 +209,8 @@ function describeServer(server: Server): string {
     Labels: formatLabels(server.labels) || '-',
     Projects: server.projects.join(', ') || '-',
     'Runs as': formatLabels(server.projectUsers),
+    Terminal: server.features.terminal,
+    Files: server.features.files,
     Tasks: `${server.runningTasks} running of at most ${server.maxTasks}, ${server.queuedTasks} queued`,
     System:
       facts &&

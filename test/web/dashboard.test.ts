@@ -3,6 +3,7 @@ import { addPerson, signIn } from '../support/people.ts';
 import { addAgentUsing } from '../support/usage.ts';
 import { addBusyWeek } from './support/busy-week.ts';
 import { inspect } from './support/inspect.ts';
+import { loseNextStart } from './support/lost-answer.ts';
 import { sharedSite } from './support/site.ts';
 
 describe('a new hub', () => {
@@ -98,7 +99,7 @@ describe('after a busy week', () => {
     expect(await page.getByRole('cell', { name: '–' }).count()).toBeGreaterThanOrEqual(3);
   });
 
-  test('a quick command asks before it runs on several servers', async () => {
+  test('a quick command asks before it runs on several servers, and starts once if the answer is lost', async () => {
     const tab = await site.open('/');
     const { page } = tab;
     const started = async () => (await fleet.api('/runs', { query: { command: 'echo quick' } })).items;
@@ -109,6 +110,11 @@ describe('after a busy week', () => {
     await tab.submit('Run', { Servers: 'role=web' });
     await tab.submit('Go back');
     expect(await started()).toEqual([]);
+    await loseNextStart(page);
+    await tab.submit('Run');
+    await tab.submit('Run on 2 servers');
+    await page.getByText('it will not run twice').waitFor();
+    expect(await tab.takeErrors()).toEqual([expect.stringContaining('ERR_FAILED')]);
     await tab.submit('Run');
     await tab.submit('Run on 2 servers');
 

@@ -136,7 +136,10 @@ test("a workflow's steps are added, renamed, moved and removed, and it runs", as
   await field(page, 'build').check();
   await field(page, 'deploy').uncheck();
   await tab.submit('Move docs up');
-  await page.getByRole('button', { name: /^build / }).click();
+  await page
+    .getByRole('figure', { name: 'Graph of the steps' })
+    .getByRole('button', { name: /^build / })
+    .click();
   await field(page, 'Step name').fill('docs');
   await page.getByText('Another step is called docs.').waitFor();
   await field(page, 'Step name').fill('compile');

@@ -8,6 +8,7 @@ import type { Run } from '../../shared/api/runs.ts';
 import { readJobFile } from '../../shared/job-file.ts';
 import { inspect } from './support/inspect.ts';
 import { button, field, link, MARKUP, savedJob, write } from './support/jobs.ts';
+import { loseNextStart } from './support/lost-answer.ts';
 import { sharedSite } from './support/site.ts';
 
 const BACKUP: WrittenJob = {
@@ -75,7 +76,7 @@ test('a job is run from its form, once, even if the answer is lost', async () =>
   await inspect(tab, 'dry-run');
   await tab.submit('Go back');
 
-  await page.route(/\/api\/v1\/runs\??$/, (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await loseNextStart(page);
   await tab.submit('Rehearse');
   expect(await tab.message('alert')).toContain('The hub did not answer');
   expect(await tab.takeErrors()).toEqual([expect.stringContaining('ERR_FAILED')]);

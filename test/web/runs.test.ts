@@ -5,6 +5,7 @@ import type { Agent } from '../support/fleet.ts';
 import { addPerson } from '../support/people.ts';
 import { until } from '../support/until.ts';
 import { inspect } from './support/inspect.ts';
+import { loseNextStart } from './support/lost-answer.ts';
 import { sharedSite } from './support/site.ts';
 
 let agents: Agent[] = [];
@@ -89,13 +90,7 @@ test('a link starts nothing, and a lost answer or a double click starts one run'
   const { page } = tab;
   await page.getByText('1 server: web-1').waitFor();
   expect(await runsOf('only-once')).toEqual([]);
-  let isLost = true;
-  await page.route(/\/api\/v1\/runs$/, async (route) => {
-    if (!isLost || !route.request().headers()['idempotency-key']) return route.continue();
-    isLost = false;
-    await route.fetch();
-    await route.abort();
-  });
+  await loseNextStart(page);
 
   await page.getByLabel('Command', { exact: true }).press('Control+Enter');
   expect(await tab.message('alert')).toContain('it will not run twice');

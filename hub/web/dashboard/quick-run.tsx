@@ -1,17 +1,13 @@
-import type { UseMutationResult } from '@tanstack/react-query';
 import { Link, useNavigate, useSearch } from '@tanstack/react-router';
 import { type ReactNode, useState } from 'react';
 import type { Job } from '../../../shared/api/jobs.ts';
-import type { Run, RunPlan, RunRequestInput } from '../../../shared/api/runs.ts';
-import { plural } from '../../../shared/units.ts';
 import { api, read } from '../client/api.ts';
 import { useAnswer } from '../client/queries.ts';
 import { useSession } from '../client/session.ts';
-import { useAction } from '../client/use-action.ts';
 import { SelectorField } from '../runs/selector-field.tsx';
+import { mayStart } from '../runs/start-question.tsx';
+import { postRun, useStart } from '../runs/use-start.ts';
 import { LinkButton } from '../ui/button.tsx';
-import { Code } from '../ui/code.tsx';
-import { confirm } from '../ui/confirm.tsx';
 import { Choice, Field, Form, Input, Select } from '../ui/form.tsx';
 import { Card } from '../ui/layout.tsx';
 import { Loaded } from '../ui/states.tsx';
@@ -38,42 +34,16 @@ export function QuickRun(): ReactNode {
   );
 }
 
-/** Plans first, asks if that is more than one server, and then leads to the run. */
-function useStart(): UseMutationResult<Run | undefined, Error, RunRequestInput> {
-  const navigate = useNavigate();
-  const post = (json: RunRequestInput): Promise<unknown> =>
-    read(api.runs.$post({ json, query: {}, header: {} }));
-  return useAction(
-    async (request: RunRequestInput) => {
-      const { targets, steps = [] } = (await post({ ...request, dryRun: true })) as RunPlan;
-      const { size } = new Set(
-        [...targets, ...steps.flatMap((step) => step.targets)].map(({ server }) => server),
-      );
-      const question = {
-        title: `Run on ${plural(size, 'server')}?`,
-        body: request.command ? (
-          <Code label="command">{request.command}</Code>
-        ) : (
-          `This starts ${request.job} now.`
-        ),
-        yes: `Run on ${plural(size, 'server')}`,
-      };
-      return size <= 1 || (await confirm(question)) ? ((await post(request)) as Run) : undefined;
-    },
-    { isInForm: true, onDone: (run) => run && navigate({ to: '/runs/$id', params: { id: run.id } }) },
-  );
-}
-
 function QuickCommand(): ReactNode {
   const project = useSession().projectFor('write:runs');
   const [command, setCommand] = useState('');
   const [on, setOn] = useState('');
-  const start = useStart();
+  const starter = useStart(postRun, { isInForm: true, mayStart });
   return (
     <Form
-      action={start}
+      action={starter}
       submit="Run"
-      onSubmit={() => start.mutate({ project, command, on: on.trim() || undefined })}
+      onSubmit={() => starter.start({ project, command, on: on.trim() || undefined })}
       others={
         <LinkButton kind="quiet" to="/run" search={{ command, on }}>
           More options
@@ -104,7 +74,7 @@ function QuickJob(): ReactNode {
 
 function JobForm({ jobs, hasMore }: { jobs: Job[]; hasMore: boolean }): ReactNode {
   const navigate = useNavigate();
-  const start = useStart();
+  const starter = useStart(postRun, { isInForm: true, mayStart });
   const [chosen, setChosen] = useState('');
   const keyOf = ({ project, name }: Job): string => `${project}/${name}`;
   const job = jobs.find((each) => keyOf(each) === chosen);
@@ -115,12 +85,12 @@ function JobForm({ jobs, hasMore }: { jobs: Job[]; hasMore: boolean }): ReactNod
     if (!job) return;
     if (hasParams)
       void navigate({ to: '/jobs/$owner/$name/run', params: { owner: job.project, name: job.name } });
-    else start.mutate({ project: job.project, job: job.name });
+    else starter.start({ project: job.project, job: job.name });
   };
   const toJobs = <Link to="/jobs">the list of jobs</Link>;
   if (jobs.length === 0 && !hasMore) return <p className="soft">There is no job to run yet. See {toJobs}.</p>;
   return (
-    <Form action={start} submit={hasParams ? 'Set parameters' : 'Run'} onSubmit={submit}>
+    <Form action={starter} submit={hasParams ? 'Set parameters' : 'Run'} onSubmit={submit}>
       <Field label="Saved job" hint={hasMore && <>There are more in {toJobs}.</>}>
         <Select
           required

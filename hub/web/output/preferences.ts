@@ -1,3 +1,4 @@
+import { recall, remember } from '../client/storage.ts';
 import { Store, useStore } from '../client/store.ts';
 
 const KEY = 'drover-output';
@@ -14,16 +15,12 @@ export function usePreferences(): Preferences {
 
 export function prefer(change: Partial<Preferences>): void {
   preferences.set({ ...preferences.value, ...change });
-  try {
-    localStorage.setItem(KEY, JSON.stringify(preferences.value));
-  } catch {
-    // Where storage is blocked, the choice lasts as long as the page.
-  }
+  remember(KEY, JSON.stringify(preferences.value));
 }
 
 function saved(): Preferences {
   try {
-    return { ...DEFAULTS, ...JSON.parse(localStorage.getItem(KEY) ?? '{}') };
+    return { ...DEFAULTS, ...JSON.parse(recall(KEY) ?? '{}') };
   } catch {
     return DEFAULTS;
   }

@@ -73,7 +73,8 @@ function serverObstacle({ name, status, features }: Server, feature: Feature): R
     return (
       <Empty icon={PowerOff} title={`The ${FEATURE_NAMES[feature]} is switched off on ${name}`}>
         That is set on the server itself. To switch it on, run there:{' '}
-        <code>drover agent enable {feature}</code>
+        <code>drover agent enable {feature}</code>. For the hub's own agent, add <code>--data</code> and the
+        folder <code>agent</code> in the hub's data folder.
       </Empty>
     );
   }

@@ -2,7 +2,7 @@ import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import type { RunPlan, RunRequestInput } from '../../../shared/api/runs.ts';
 import { plural } from '../../../shared/units.ts';
-import { api, HubError, read } from '../client/api.ts';
+import { HubError } from '../client/api.ts';
 import { useSession } from '../client/session.ts';
 import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
@@ -14,14 +14,14 @@ import { type Draft, requestOf } from './draft.ts';
 import { PlanCard, PlanSummary, serversOf } from './plan.tsx';
 import { RecentCommands } from './recent-commands.tsx';
 import { SelectorField } from './selector-field.tsx';
-import { useStart } from './use-start.ts';
+import { readPlan } from './start-question.tsx';
+import { postRun, useStart } from './use-start.ts';
 
 const ROWS = { least: 4, most: 20 };
 
 async function planOf(request: RunRequestInput): Promise<RunPlan> {
-  const json = { ...request, dryRun: true };
   try {
-    return (await read(api.runs.$post({ query: {}, header: {}, json }))) as RunPlan;
+    return await readPlan(request);
   } catch (error) {
     throw error instanceof HubError ? new Error(inOwnWords(error)) : error;
   }
@@ -45,10 +45,7 @@ export function ComposeForm({ first, firstProject }: { first: Draft; firstProjec
   const project = chosenProject ?? projectFor('write:runs');
   const projects = [...new Set([...projectsWith('write:runs'), project])];
   const request = requestOf(draft, project);
-  const starter = useStart<RunRequestInput>((json, header) => api.runs.$post({ query: {}, header, json }), {
-    isInForm: true,
-    mayStart,
-  });
+  const starter = useStart(postRun, { isInForm: true, mayStart });
   const dryRun = useMutation({ mutationFn: planOf, onMutate: () => starter.reset() });
   // A plan, or a refusal of one, says nothing about a form that has changed since.
   const planned = JSON.stringify(dryRun.variables) === JSON.stringify(request) ? dryRun : undefined;

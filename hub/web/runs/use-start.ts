@@ -1,13 +1,17 @@
 import { useNavigate } from '@tanstack/react-router';
 import { useRef, useState } from 'react';
-import { HubError } from '../client/api.ts';
+import type { RunRequestInput } from '../../../shared/api/runs.ts';
+import { api, HubError } from '../client/api.ts';
 import { useAction } from '../client/use-action.ts';
 import { toast } from '../ui/toast.tsx';
 
 type Send<Request> = (request: Request, header: { 'idempotency-key': string }) => Promise<Response>;
 
+export const postRun: Send<RunRequestInput> = (json, header) => api.runs.$post({ query: {}, header, json });
+
 interface Starter<Request> {
-  start(request: Request): void;
+  /** With `isConfirmed`, nothing is asked: they have just seen where it will run. */
+  start(request: Request, isConfirmed?: boolean): void;
   isPending: boolean;
   error: Error | null;
   reset(): void;
@@ -25,8 +29,8 @@ export function useStart<Request>(
   const [keys] = useState(() => new Map<string, string>());
   // The second click of two can come before the button is drawn disabled.
   const isUnderWay = useRef(false);
-  const askAndSend = async (request: Request): Promise<string | undefined> => {
-    if (!(await mayStart(request))) return undefined;
+  const askAndSend = async ([request, isConfirmed]: [Request, boolean]): Promise<string | undefined> => {
+    if (!isConfirmed && !(await mayStart(request))) return undefined;
     const content = JSON.stringify(request);
     const key = keys.get(content) ?? newKey();
     keys.set(content, key);
@@ -46,13 +50,13 @@ export function useStart<Request>(
     isInForm,
     onDone: (id) => id && navigate({ to: '/runs/$id', params: { id } }),
   });
-  const start = (request: Request): void => {
+  const start = (request: Request, isConfirmed = false): void => {
     if (isUnderWay.current) return;
     isUnderWay.current = true;
     const onSettled = (): void => {
       isUnderWay.current = false;
     };
-    mutate(request, { onSettled });
+    mutate([request, isConfirmed], { onSettled });
   };
   return { start, isPending, error, reset: () => isUnderWay.current || reset() };
 }

@@ -1,3 +1,4 @@
+import { recall, remember } from '../client/storage.ts';
 import { Store } from '../client/store.ts';
 
 export const THEMES = ['system', 'light', 'dark'] as const;
@@ -6,12 +7,12 @@ export type Theme = (typeof THEMES)[number];
 const KEY = 'drover-theme';
 const systemIsDark = matchMedia('(prefers-color-scheme: dark)');
 
-export const theme = new Store<Theme>(THEMES.find((name) => name === localStorage.getItem(KEY)) ?? 'system');
+export const theme = new Store<Theme>(THEMES.find((name) => name === recall(KEY)) ?? 'system');
 /** For what is drawn on a canvas, and so cannot follow the tokens by itself. */
 export const isDark = new Store(false);
 
 export function chooseTheme(chosen: Theme): void {
-  localStorage.setItem(KEY, chosen);
+  remember(KEY, chosen);
   theme.set(chosen);
   applyTheme();
 }

@@ -1,11 +1,11 @@
-import { useNavigate, useParams, useSearch } from '@tanstack/react-router';
-import { type ReactNode, useRef, useState } from 'react';
-import type { Run, RunPlan, RunRequestInput } from '../../../../shared/api/runs.ts';
+import { useParams, useSearch } from '@tanstack/react-router';
+import { type ReactNode, useState } from 'react';
 import { isAtLeast } from '../../../../shared/rights.ts';
-import { api, read } from '../../client/api.ts';
 import { type Session, useSession } from '../../client/session.ts';
 import { useAction } from '../../client/use-action.ts';
 import { SelectorField } from '../../runs/selector-field.tsx';
+import { mayStart, readPlan } from '../../runs/start-question.tsx';
+import { postRun, useStart } from '../../runs/use-start.ts';
 import { useSchedule } from '../../schedules/saved-schedules.ts';
 import { Button } from '../../ui/button.tsx';
 import { Form } from '../../ui/form.tsx';
@@ -62,37 +62,27 @@ function AsScheduled({ job, id }: { job: SavedJob; id: string }): ReactNode {
 function RunForm({ job, given }: { job: SavedJob; given: Values }): ReactNode {
   const { project, name, definition } = job;
   const { params: parameters = [], description } = definition;
-  const navigate = useNavigate();
   const { can } = useSession();
   const [values, setValues] = useState(given);
   const [on, setOn] = useState('');
   const reach = useReach(job, on.trim());
-  const keyFor = useIdempotencyKeys();
   // The job may have lost a parameter since the form was opened.
   const params = Object.fromEntries(
     Object.entries(values).filter(([key]) => parameters.some((each) => each.name === key)),
   );
   const request = { project, job: name, params, on: on.trim() || undefined };
 
-  const plan = useAction(
-    async () =>
-      (await read(api.runs.$post({ query: {}, header: {}, json: { ...request, dryRun: true } }))) as RunPlan,
-    { isInForm: true },
-  );
-  const start = useAction(
-    async (json: RunRequestInput) =>
-      (await read(api.runs.$post({ query: {}, header: { 'idempotency-key': keyFor(json) }, json }))) as Run,
-    { isInForm: true, onDone: ({ id }) => navigate({ to: '/runs/$id', params: { id } }) },
-  );
-  const run = (rehearse?: true): void => {
+  const plan = useAction(() => readPlan(request), { isInForm: true });
+  const starter = useStart(postRun, { isInForm: true, mayStart });
+  const run = ({ rehearse, isConfirmed }: { rehearse?: true; isConfirmed?: true } = {}): void => {
     plan.reset();
-    start.mutate({ ...request, rehearse });
+    starter.start({ ...request, rehearse }, isConfirmed);
   };
   const dryRun = (): void => {
-    start.reset();
+    starter.reset();
     plan.mutate();
   };
-  const action = { isPending: start.isPending || plan.isPending, error: start.error ?? plan.error };
+  const action = { isPending: starter.isPending || plan.isPending, error: starter.error ?? plan.error };
   const checked = (label: string, title: string, act: () => void): ReactNode => (
     <Button
       title={title}
@@ -106,7 +96,7 @@ function RunForm({ job, given }: { job: SavedJob; given: Values }): ReactNode {
     <>
       {checked('Dry run', 'Check the parameters and list the servers. Nothing runs.', dryRun)}
       {reach.data?.every(({ canRehearse }) => canRehearse) &&
-        checked('Rehearse', 'Really run it, with DRY_RUN=true.', () => run(true))}
+        checked('Rehearse', 'Really run it, with DRY_RUN=true.', () => run({ rehearse: true }))}
     </>
   );
   return (
@@ -129,19 +119,9 @@ function RunForm({ job, given }: { job: SavedJob; given: Values }): ReactNode {
         </Form>
       </Card>
       <TargetsCard reach={reach} />
-      {plan.isSuccess && <PlanDialog plan={plan.data} onClose={plan.reset} onRun={() => run()} />}
+      {plan.isSuccess && (
+        <PlanDialog plan={plan.data} onClose={plan.reset} onRun={() => run({ isConfirmed: true })} />
+      )}
     </div>
   );
-}
-
-/** The same request gets the same key, so trying again after a lost answer cannot start a second run. */
-function useIdempotencyKeys(): (request: object) => string {
-  const keys = useRef(new Map<string, string>());
-  return (request) => {
-    const text = JSON.stringify(request);
-    // Over plain HTTP there is no randomUUID.
-    const key = keys.current.get(text) ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
-    keys.current.set(text, key);
-    return key;
-  };
 }
