@@ -66,7 +66,7 @@ test('each kind of channel is added, and its test arrives', async () => {
 
   await tab.submit('Change smtp');
   await page.getByLabel('Security').selectOption('None');
-  await page.getByText('Give it again, since the way there changes.').waitFor();
+  await page.getByText('Give it again, as you have changed where it goes.').waitFor();
   await inspect(tab, 'settings-channel-dialog');
   await page.getByLabel('Security').selectOption('');
   await page.getByLabel(/^success/).check();

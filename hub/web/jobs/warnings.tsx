@@ -1,9 +1,13 @@
+import { Link } from '@tanstack/react-router';
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Store, useStore } from '../client/store.ts';
 import { IconButton } from '../ui/button.tsx';
 import { Notice } from '../ui/states.tsx';
 import type { JobName } from './saved-jobs.ts';
+
+/** The hub words its warnings for a terminal. */
+const SEE_THE_CLI = / See: drover alerts .*$/;
 
 const last = new Store<(JobName & { warnings: string[] }) | undefined>(undefined);
 
@@ -24,7 +28,13 @@ export function Warnings({ of, action }: { of: string[]; action?: ReactNode }): 
   if (of.length === 0) return null;
   return (
     <Notice tone="warn" action={action}>
-      {of.join('\n')}
+      {of.map((warning) => warning.replace(SEE_THE_CLI, '')).join('\n')}
+      {of.some((warning) => SEE_THE_CLI.test(warning)) && (
+        <>
+          {' '}
+          <Link to="/settings/alerts">See the alert channels.</Link>
+        </>
+      )}
     </Notice>
   );
 }

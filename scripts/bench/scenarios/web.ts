@@ -18,8 +18,7 @@ const STOPS = 200;
 /** By then the page's code is compiled, and its caches are full. */
 const WARM_STOPS = 40;
 
-/** The view whose opening is timed. */
-const OUTPUT_PATH = (run: Run): string => `/runs/${run.id}/output/${SERVER}`;
+const runUrl = (fleet: Fleet, run: Run): string => `${fleet.url}/runs/${run.id}`;
 
 export const webScenario: Scenario = {
   name: 'web',
@@ -47,9 +46,9 @@ async function measure(rig: Rig): Promise<Figure[]> {
     await fleet.hub.kill();
     await fleet.startHub(['--no-agent', ...MANY_SIGN_INS]);
     await fleet.untilStatus(SERVER, 'online');
-    openings.push(await inTab((page) => timeOpening(page, fleet.url + OUTPUT_PATH(run))));
+    openings.push(await inTab((page) => timeOpening(page, runUrl(fleet, run))));
   }
-  const { early, late } = await inTab((page) => memoryWhileScrolling(page, fleet.url + OUTPUT_PATH(run)));
+  const { early, late } = await inTab((page) => memoryWhileScrolling(page, runUrl(fleet, run)));
   return [
     absolute('script of the first load, gzipped', scriptBytes / 1000, 'kB', atMost(200)),
     absolute('2,000,000 lines opened, cold', openings, 'ms', atMost(SECOND)),

@@ -27,7 +27,7 @@ export function TemplateDialog({ template, onClose }: { template: JobTemplate; o
   return (
     <Dialog title={name} isWide onClose={onClose}>
       <p>
-        {description} <span className="soft">Its servers need {programs.join(', ')}.</span>
+        {description}. <span className="soft">Its servers need {programs.join(', ')}.</span>
       </p>
       {home ? (
         <ShortForm template={template} home={home} />

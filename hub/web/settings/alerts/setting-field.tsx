@@ -17,7 +17,7 @@ export function SettingField({ setting, value, onChange, isStored, isMoved }: Se
   const isRemoved = value === null;
   const isWantedAgain = isStored && isMoved && !isSigningSecret && !isRemoved;
   const storedHint = isWantedAgain
-    ? 'Give it again, since the way there changes.'
+    ? 'Give it again, as you have changed where it goes.'
     : 'Leave it empty to keep it.';
   return (
     <div>
