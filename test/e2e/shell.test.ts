@@ -7,9 +7,13 @@ import { DROVER } from '../support/fleet.ts';
 import { addPerson, cliWithInput, otherMachine, PASSWORD } from '../support/people.ts';
 import { freePort } from '../support/ports.ts';
 import { Relay } from '../support/relay.ts';
+import { addAgentWithScratchHome } from '../support/scratch-home.ts';
 import { until } from '../support/until.ts';
 
-const fleet = sharedFleet();
+const fleet = sharedFleet(async (self) => {
+  await self.startHub(['--no-agent']);
+  await addAgentWithScratchHome(self, 'web-1');
+});
 
 /** `drover shell` on a terminal of its own, whose settings are printed before and after. */
 async function shellOnTerminal(env = {}) {
@@ -69,7 +73,7 @@ test('piped input is typed, and its end ends the shell, even while a command is 
   const piped = await cliWithInput(fleet, ['shell'], 'sleep 1; echo sum=$((2+3))\n(exit 4)');
   expect(piped).toMatchObject({ code: 4, stdout: expect.stringContaining('sum=5'), stderr: '' });
 
-  expect((await cliWithInput(fleet, ['shell', 'local'], '')).code).toBe(0);
+  expect((await cliWithInput(fleet, ['shell', 'web-1'], '')).code).toBe(0);
   expect(await cliWithInput(fleet, ['shell', 'absent'], '')).toMatchObject({
     code: 255,
     stderr: expect.stringContaining('There is no server named "absent"'),
@@ -81,14 +85,15 @@ testAlone(
   async ({ fleet }) => {
     fleet.port = await freePort();
     const url = `https://127.0.0.1:${fleet.port}/ops`;
-    await fleet.startHub(['--listen', `0.0.0.0:${fleet.port}`, '--public-url', url]);
+    await fleet.startHub(['--no-agent', '--listen', `0.0.0.0:${fleet.port}`, '--public-url', url]);
+    await addAgentWithScratchHome(fleet, 'web-1');
     await addPerson(fleet, 'ada', 'hub admin');
     const env = otherMachine(fleet, 'laptop');
     const login = ['login', url, '--username', 'ada', '--ca', join(fleet.hubDir, 'ca.pem')];
 
     const untrusting = await cliWithInput(
       fleet,
-      ['shell', 'local', '--url', url, '--token', fleet.token],
+      ['shell', 'web-1', '--url', url, '--token', fleet.token],
       '',
       env,
     );

@@ -9,12 +9,13 @@ import { sharedFleet } from '../support/fixtures.ts';
 import { AGENT_BUNDLE, type Agent } from '../support/fleet.ts';
 import { addPerson, adminOf, MANY_SIGN_INS } from '../support/people.ts';
 import { RemoteTerminal } from '../support/remote-terminal.ts';
+import { addAgentWithScratchHome } from '../support/scratch-home.ts';
 import { until } from '../support/until.ts';
 
 let agent: Agent;
 const fleet = sharedFleet(async (self) => {
   await self.startHub(MANY_SIGN_INS);
-  agent = await self.addAgent('web-1', { env: { OF_THE_AGENT: 'private' } });
+  agent = await addAgentWithScratchHome(self, 'web-1', { OF_THE_AGENT: 'private' });
 });
 
 const open = (query = {}, token?: string, server = 'web-1') =>
@@ -41,7 +42,7 @@ describe('a terminal', () => {
 
     expect(terminal.user).toBe(userInfo().username);
     expect(await terminal.ask('tty; stty size; pwd')).toMatch(
-      new RegExp(`^/dev/pts/\\d+\n30 100\n${userInfo().homedir}$`),
+      new RegExp(`^/dev/pts/\\d+\n30 100\n${fleet.dir}$`),
     );
     expect(await terminal.ask('tr "\\0" " " </proc/$$/cmdline')).toMatch(/ -l $/);
     expect(await terminal.ask('echo é世界 | wc -m; echo é世界')).toBe('4\né世界');
@@ -124,7 +125,7 @@ describe('a terminal', () => {
   });
 
   test('is one of a bounded number on its server', async () => {
-    await fleet.addAgent('small');
+    await addAgentWithScratchHome(fleet, 'small');
     const all = await Promise.all(
       Array.from({ length: REMOTE_LIMITS.terminalsPerServer + 1 }, () => open({}, undefined, 'small')),
     );

@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import { readProcess } from '../../agent/processes/process-table.ts';
 import { MB } from '../../shared/units.ts';
 import type { Agent } from '../support/fleet.ts';
+import { addAgentWithScratchHome } from '../support/scratch-home.ts';
 import { DESKTOP, type Tab } from '../support/tab.ts';
 import { until } from '../support/until.ts';
 import { inspect } from './support/inspect.ts';
@@ -16,7 +17,7 @@ const MARKUP = '<img src=x onerror=alert(1)>';
 let agent: Agent;
 const site = sharedSite(async (self) => {
   await self.startHub();
-  agent = await self.fleet.addAgent('web-1');
+  agent = await addAgentWithScratchHome(self.fleet, 'web-1');
 });
 const { fleet } = site;
 
