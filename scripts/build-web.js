@@ -24,6 +24,12 @@ export async function buildWeb(root, noticesFor) {
       modulePreload: { polyfill: false },
       rolldownOptions: {
         input: join(root, 'hub/web/main.tsx'),
+        // Nearly every view needs these, and they would be dozens of files of a few hundred bytes.
+        output: {
+          codeSplitting: {
+            groups: [{ name: 'common', test: /lucide-react|hub\/web\/(client|ui)\/(?!chart)/ }],
+          },
+        },
         checks: { pluginTimings: false, moduleLevelDirective: false },
       },
     },

@@ -7,16 +7,19 @@ import { live } from './live.ts';
 import { queryClient, useAnswer } from './queries.ts';
 import { useStore } from './store.ts';
 
+function askRun(id: string): Promise<Run> {
+  return read(api.runs[':id'].$get({ param: { id: segment(id) }, query: {} }));
+}
+
+/** Asks before the view is there that will use it. */
+export function fetchRunAhead(id: string): Promise<Run> {
+  return queryClient.ensureQueryData({ queryKey: ['run', id], queryFn: () => askRun(id) });
+}
+
 /** A run with its tasks and steps. The hub pushes what changes, so a wide run is not fetched again and again. */
 export function useRun(id: string): UseQueryResult<Run> {
   const isLive = useStore(live.state) === 'live';
-  const query = useAnswer<Run>(
-    ['run', id],
-    () => read(api.runs[':id'].$get({ param: { id: segment(id) }, query: {} })),
-    {
-      on: isLive ? 'never' : [],
-    },
-  );
+  const query = useAnswer(['run', id], () => askRun(id), { on: isLive ? 'never' : [] });
   // Not while it is fetched, or that answer could overwrite later news.
   const canFollow = query.isSuccess && !query.isFetching;
   useEffect(() => {

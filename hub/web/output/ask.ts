@@ -19,7 +19,7 @@ function paramOf({ id, runId }: TaskKey): { id: string; task: string } {
   return { id: segment(runId), task: segment(id) };
 }
 
-export function askOutline(task: TaskKey, signal: AbortSignal): Promise<Outline> {
+export function askOutline(task: TaskKey, signal?: AbortSignal): Promise<Outline> {
   return read(ofTask.outline.$get({ param: paramOf(task) }, { init: { signal } }));
 }
 

@@ -1,10 +1,19 @@
 import { createRoute, lazyRouteComponent } from '@tanstack/react-router';
+import { MB } from '../../../shared/units.ts';
+import { fetchRunAhead } from '../client/use-run.ts';
+import { askOutline } from '../output/ask.ts';
 import { rootRoute } from '../shell/root.ts';
 import { searchOf } from '../shell/search.ts';
 
 const FILTERS = ['status', 'job', 'server', 'trigger', 'schedule', 'command', 'since', 'until'] as const;
 
 export type RunFilters = { [Name in (typeof FILTERS)[number]]?: string | undefined };
+
+/** While the view's code loads, the hub can already count the lines of a long output. */
+async function prepare(id: string): Promise<void> {
+  const [task, other] = (await fetchRunAhead(id)).tasks;
+  if (task && !other && task.outputBytes > MB) await askOutline(task);
+}
 
 export const runRoutes = [
   createRoute({
@@ -23,6 +32,8 @@ export const runRoutes = [
     getParentRoute: () => rootRoute,
     path: '/runs/$id',
     validateSearch: searchOf('server', 'task', 'line', 'view', 'name', 'status', 'like', 'sort'),
+    // Its view shows what goes wrong.
+    loader: ({ params, cause }) => void (cause === 'enter' && prepare(params.id).catch(() => {})),
     component: lazyRouteComponent(() => import('./run-page.tsx'), 'RunPage'),
   }),
   createRoute({

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Browser, Page } from 'playwright-core';
 import type { Run } from '../../../shared/api/runs.ts';
 import { MB, SECOND } from '../../../shared/units.ts';
@@ -12,7 +13,9 @@ import type { Scenario } from './scenario.ts';
 const SERVER = 'server-1';
 const USER = 'bench';
 const LINES = 2_000_000;
-const OPENINGS = 5;
+const OPENINGS = 7;
+/** For the new hub and the new tab to finish starting, and the last tab to go. They share the cores with the page. */
+const SETTLE_MS = 2 * SECOND;
 /** At each, it jumps on through the output and then turns the wheel. */
 const STOPS = 200;
 /** By then the page's code is compiled, and its caches are full. */
@@ -89,6 +92,7 @@ async function firstLoadBytes(page: Page, fleet: Fleet): Promise<number> {
 
 /** By the page's own clock, from the start of the navigation to the frame that has lines, and the count of all. */
 async function timeOpening(page: Page, url: string): Promise<number> {
+  await sleep(SETTLE_MS);
   await page.goto(url, { waitUntil: 'commit' });
   const shownAt = await page.waitForFunction(
     (count) =>
