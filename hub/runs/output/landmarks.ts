@@ -14,7 +14,15 @@ const TAB = 0x09;
 
 type Found = Pick<Outline, 'folds' | 'hasMoreFolds' | 'progress' | 'firstGap' | 'cutLines' | 'stderrLines'>;
 
-/** Notes what is worth finding again among a task's lines. It is shown each line once, in order. */
+/** Whether a line that starts with this byte is no part of a stack trace. */
+export function isUnremarkable(first: number): boolean {
+  return first !== SPACE && first !== TAB && first !== PYTHON_TRACEBACK.charCodeAt(0);
+}
+
+/**
+ * Notes what is worth finding again among a task's lines. It is shown each line once, in order.
+ * Unremarkable ones may be left out, if a line of the same stream follows.
+ */
 export class Landmarks {
   private readonly folds: Record<Fold['kind'], Fold[]> = { part: [], traceback: [], repeat: [] };
   private readonly openParts = new Map<string, Fold>();
@@ -32,6 +40,11 @@ export class Landmarks {
 
   readonly see = (line: RawLine): void => {
     const { raw, number } = line;
+    if (number > this.lines + 1) {
+      this.keep(this.repeatSoFar());
+      this.keep(this.traceSoFar());
+      this.repeated = this.trace = undefined;
+    }
     if (raw !== this.repeated?.raw || line.stream !== this.repeated.stream || line.cutBytes > 0) {
       this.keep(this.repeatSoFar());
       this.repeated = line;
@@ -39,7 +52,7 @@ export class Landmarks {
     this.seeTrace(line);
     if (line.severity !== NO_LEVEL) this.seeEntry(line);
     if (line.stream === 'gap') this.firstGap ??= number;
-    if (line.stream === 'stderr') this.stderrLines++;
+    if (line.stream === 'stderr') this.stderrLines += number - this.lines;
     if (line.cutBytes > 0) this.cutLines++;
     this.lines = number;
   };

@@ -3,7 +3,7 @@ import { LEVELS, type Level } from '../../../shared/output/levels.ts';
 import { MAX_LINE_BYTES } from '../../../shared/output/lines.ts';
 import type { OutputRecord } from '../../../shared/output/records.ts';
 import { KB, MB } from '../../../shared/units.ts';
-import { Landmarks } from './landmarks.ts';
+import { isUnremarkable, Landmarks } from './landmarks.ts';
 import { countOf, LineWalk, type Mark, START, type Tally } from './line-walk.ts';
 
 /** How much is scanned between two chances to give way. */
@@ -120,7 +120,7 @@ export class LineIndex {
 
   private take(step: OutputRecord[]): void {
     const before = this.offset;
-    for (const record of step) this.walk.write(record, this.landmarks.see);
+    for (const record of step) this.walk.write(record, this.landmarks.see, isUnremarkable);
     this.sinceMark += Math.max(this.offset - before, LEAST_STEP_COST);
     if (this.sinceMark < this.stride) return;
     this.sinceMark = 0;

@@ -69,7 +69,8 @@ export class LineWalk implements Tally {
     this.held = new Map(from.held.map((held) => [held.stream, { ...held }]));
   }
 
-  write({ stream, elapsedMs, data }: OutputRecord, visit: Visit): void {
+  /** With `mayPass`, a line that is unlike both its neighbours may be only counted, if that allows its first byte. */
+  write({ stream, elapsedMs, data }: OutputRecord, visit: Visit, mayPass?: (first: number) => boolean): void {
     const raw = data.toString('latin1');
     this.offset += data.length;
     // What follows a gap does not continue the line before it. The gap's own first newline ends that line.
@@ -77,7 +78,8 @@ export class LineWalk implements Tally {
     const held = this.held.get(stream) ?? { stream, elapsedMs, raw: '', cutBytes: 0, style: PLAIN };
     this.held.set(stream, held);
     held.elapsedMs = elapsedMs;
-    const mayHaveCodes = held.raw !== '' || data.includes(ESCAPE);
+    const hasCodes = data.includes(ESCAPE);
+    const mayHaveCodes = hasCodes || held.raw !== '';
     let start = stream === 'gap' && raw.startsWith('\n') ? 1 : 0;
     for (let end = raw.indexOf('\n', start); end >= 0; end = raw.indexOf('\n', start)) {
       extend(held, raw.slice(start, end));
@@ -85,7 +87,7 @@ export class LineWalk implements Tally {
       if (mayHaveCodes) held.style = styleAfter(held.style, held.raw);
       held.raw = '';
       held.cutBytes = 0;
-      start = end + 1;
+      start = mayPass && !hasCodes && end > 0 ? this.pass(raw, end + 1, mayPass) : end + 1;
     }
     if (start < raw.length) extend(held, raw.slice(start));
   }
@@ -104,6 +106,21 @@ export class LineWalk implements Tally {
       raw: Buffer.from(each.raw, 'latin1').toString('latin1'),
     }));
     return { offset, lines, entries: [...entries], held };
+  }
+
+  /** Returns where the next line to visit starts. Lines whose last bytes differ are sure to be unlike. */
+  private pass(raw: string, from: number, mayPass: (first: number) => boolean): number {
+    let start = from;
+    for (let end = raw.indexOf('\n', start); end > start; this.lines++) {
+      const first = raw.charCodeAt(start);
+      const last = raw.charCodeAt(end - 1);
+      if (first === BRACE || !mayPass(first) || last === raw.charCodeAt(start - 2)) break;
+      const next = raw.indexOf('\n', end + 1);
+      if (next < 0 || last === raw.charCodeAt(next - 1)) break;
+      start = end + 1;
+      end = next;
+    }
+    return start;
   }
 
   private end({ stream, elapsedMs, raw, cutBytes, style }: Held, visit: Visit): void {
