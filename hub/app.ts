@@ -42,7 +42,7 @@ import { searchRoutes } from './search/routes.ts';
 import { secretRoutes } from './secrets/routes.ts';
 import type { Services } from './services.ts';
 import type { WebBundle } from './site/bundle.ts';
-import { routedPath, siteRoutes } from './site/routes.ts';
+import { missingPage, routedPath, siteRoutes } from './site/routes.ts';
 import { templateRoutes } from './templates/routes.ts';
 import type { Certificates } from './tls/certificates.ts';
 import { certificateRoutes } from './tls/routes.ts';
@@ -83,8 +83,10 @@ export function createApp(parts: AppParts) {
   );
   app.use(authenticate(parts), requireJson, limitBody, announceRequests(parts.changes), admit(parts));
   app.onError(handleErrors(log));
-  app.notFound((c) =>
-    errorResponse(c, notFound(`There is no route ${c.req.method} ${c.req.path}. See /api/v1/openapi.json`)),
+  app.notFound(
+    (c) =>
+      missingPage(c, parts.web) ??
+      errorResponse(c, notFound(`There is no route ${c.req.method} ${c.req.path}. See /api/v1/openapi.json`)),
   );
 
   const registry = app.openAPIRegistry;

@@ -53,7 +53,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
   const { box } = keyFile;
   const presence = new Presence(db, log);
   const changes = new Changes();
-  for (const event of ['connected', 'disconnected', 'changed'] as const)
+  for (const event of ['connected', 'disconnected', 'reconfigured', 'changed'] as const)
     presence.on(event, () => changes.announce('servers'));
   const agentSecrets = new AgentSecrets(db, box);
   const enrolment = new Enrolment(db, agentSecrets);

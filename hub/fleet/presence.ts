@@ -1,4 +1,5 @@
 import { EventEmitter, once } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { Facts, Hello, Metrics, TaskReport } from '../../shared/link/messages.ts';
 import { MINUTE, SECOND } from '../../shared/units.ts';
@@ -21,6 +22,8 @@ interface FleetEvents {
   /** At its greeting, and at each heartbeat. */
   measured: [serverId: string, metrics: Metrics];
   report: [link: AgentLink, report: TaskReport];
+  /** A heartbeat says something new of it, such as that its terminal is switched off. */
+  reconfigured: [serverId: string];
   /** It was edited or removed. */
   changed: [serverId: string];
 }
@@ -94,7 +97,9 @@ export class Presence extends EventEmitter<FleetEvents> {
   noteHeartbeat(serverId: string, metrics: Metrics, facts: Facts | undefined): void {
     const vitals = this.vitals.get(serverId);
     if (!vitals) return;
+    const hasNewFacts = facts && !isDeepStrictEqual(facts, vitals.facts);
     Object.assign(vitals, { metrics, facts: facts ?? vitals.facts, lastSeenAt: Date.now() });
+    if (hasNewFacts) this.emit('reconfigured', serverId);
     this.emit('measured', serverId, metrics);
   }
 

@@ -64,7 +64,13 @@ function signInUrl(c: Context<Env>): string {
   return pageUrl(c, '/login') + (wanted === '/' ? '' : `?next=${encodeURIComponent(wanted)}`);
 }
 
-async function appPage(c: Context<Env>, bundle: WebBundle): Promise<Response> {
+/** For a person who has mistyped an address, the app says so. A program gets nothing here. */
+export function missingPage(c: Context<Env>, bundle: WebBundle): Promise<Response> | undefined {
+  const isVisit = c.req.method === 'GET' && c.req.header('accept')?.includes('text/html');
+  return isVisit && !/^\/(api|assets)(\/|$)/.test(c.req.path) ? appPage(c, bundle, 404) : undefined;
+}
+
+async function appPage(c: Context<Env>, bundle: WebBundle, status: 200 | 404 = 200): Promise<Response> {
   const { scripts, styles } = await bundle.load();
   const [entry, ...imported] = scripts;
   const urlOf = (name = ''): string => pageUrl(c, `/assets/${name}`);
@@ -83,7 +89,7 @@ ${imported.map((name) => html`<link rel="modulepreload" href="${urlOf(name)}">`)
 <div id="app"></div>
 <noscript>Drover's web app needs JavaScript. The drover command can do all that it does.</noscript>
 </html>`;
-  return c.html(document, 200, {
+  return c.html(document, status, {
     'Content-Security-Policy':
       `default-src 'none'; script-src 'self'; style-src 'self' 'nonce-${nonce}'; img-src data:; connect-src 'self'; ` +
       "form-action 'none'; frame-ancestors 'none'; base-uri 'none'; require-trusted-types-for 'script'",

@@ -279,3 +279,16 @@ test('artifacts are downloaded by anyone, and deleted only with the right and af
     (await fleet.api(`/runs/${run.id}/artifacts`)).items.filter(({ status }) => status === 'stored'),
   ).toEqual([]);
 });
+
+test("on a run's page, the newest line of a live output is within the window", async () => {
+  await fleet.addAgent('second');
+  const run = await fleet.submit({ command: 'seq 1 200; sleep 600', on: 'all' });
+  const tab = await site.open(`/runs/${run.id}`);
+  const last = tab.page.locator('[data-line="200"]');
+
+  await expect
+    .poll(() => last.evaluate((row) => innerHeight - row.getBoundingClientRect().bottom))
+    .toBeGreaterThan(0);
+  await inspect(tab, 'run-live');
+  await fleet.api(`/runs/${run.id}/cancel`, { method: 'POST' });
+});

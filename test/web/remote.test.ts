@@ -49,6 +49,18 @@ test('a terminal is a real one, follows the window, is audited, and says how it 
 
   expect(await ask(tab, 'tty', /^\/dev\//)).toMatch(/^\/dev\/pts\/\d+$/);
   expect(await ask(tab, `printf '\\e[32mgot\\e[0m %s\\n' '${MARKUP} é'`, /^got/)).toBe(`got ${MARKUP} é`);
+  await ask(
+    tab,
+    String.raw`printf 'in \e[7m%s\e[0m \e[38;2;150;0;0m%s\e[0m\n' reverse red`,
+    /^in reverse red/,
+  );
+  const coloursOf = (word: string) =>
+    page
+      .locator('.xterm-rows > div', { hasText: /^in reverse red/ })
+      .getByText(word, { exact: true })
+      .evaluate((span) => [getComputedStyle(span).color, getComputedStyle(span).backgroundColor]);
+  expect(new Set(await coloursOf('reverse')).size).toBe(2);
+  expect(await coloursOf('red')).toContain('rgb(150, 0, 0)');
   const wide = await columns('wide');
   await page.setViewportSize({ ...DESKTOP, width: 1000 });
   let tries = 0;

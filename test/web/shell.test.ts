@@ -31,6 +31,12 @@ test('the palette and the shortcuts reach views, servers and jobs without a mous
   await page.keyboard.press('Enter');
   await page.waitForURL(`${fleet.url}/jobs/default/nightly-backup`);
 
+  await page.keyboard.press('Control+k');
+  await page.keyboard.type('terminal');
+  await page.getByRole('option', { name: 'Terminal on local', selected: true }).waitFor();
+  await page.keyboard.press('Enter');
+  await page.getByRole('button', { name: 'Open terminal' }).waitFor();
+
   await page.keyboard.type('gh');
   await tab.shows('History');
   expect(await page.title()).toBe('History · Drover');
@@ -42,7 +48,9 @@ test('a lost connection shows, and what was missed arrives after it', async () =
 
   await fleet.hub.kill();
   await notice.waitFor();
+  await tab.page.getByRole('link', { name: 'Run', exact: true }).click();
   await fleet.startHub();
+  await tab.page.getByLabel('Command', { exact: true }).waitFor();
   await fleet.api('/projects', { method: 'POST', body: { name: 'shop' } });
 
   await notice.waitFor({ state: 'detached' });
@@ -89,6 +97,39 @@ test('the theme that was chosen stays', async () => {
 
   await page.getByRole('button', { name: 'Theme: dark' }).waitFor();
   expect(await ground()).not.toBe(light);
+});
+
+test('a mistyped address gets a page in a browser, and JSON elsewhere', async () => {
+  const tab = await site.open('/history');
+
+  await tab.shows('No such page');
+  expect(await tab.takeErrors()).toEqual([`404 ${fleet.url}/history`]);
+  expect(await (await tab.page.request.get(`${fleet.url}/history`)).json()).toMatchObject({
+    error: { code: 'NOT_FOUND' },
+  });
+});
+
+test('the form for a run is as it was after a reload and after Back, and blank when it is opened anew', async () => {
+  const tab = await site.open('/run');
+  const { page } = tab;
+  const command = page.getByLabel('Command', { exact: true });
+  await command.fill('echo half done');
+  await page.getByLabel('Batch').fill('25%');
+
+  await page.reload();
+  expect(await command.inputValue()).toBe('echo half done');
+  await page.getByRole('link', { name: 'Servers' }).click();
+  await tab.shows('Servers');
+  await page.goBack();
+  expect([await command.inputValue(), await page.getByLabel('Batch').inputValue()]).toEqual([
+    'echo half done',
+    '25%',
+  ]);
+
+  await page.getByRole('link', { name: 'Servers' }).click();
+  await tab.shows('Servers');
+  await page.getByRole('link', { name: 'Run', exact: true }).click();
+  expect(await command.inputValue()).toBe('');
 });
 
 test('on a phone, the menu opens the views', async () => {

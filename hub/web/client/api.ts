@@ -10,6 +10,7 @@ export const BASE_PATH = new URL(HUB_URL).pathname.replace(/\/$/, '');
 const ROOT = location.origin + BASE_PATH;
 const ANSWER_WITHIN_MS = 2 * MINUTE;
 const NO_ANSWER = 'The hub did not answer. Check that it is running, and your connection.';
+const HINT_FOR_THE_CLI = / List them with: drover .*$/;
 
 export class HubError extends Error {
   /** `status` is 0 if no answer came, and then the hub may still have done it. */
@@ -68,7 +69,8 @@ async function askHub(input: RequestInfo | URL, init?: RequestInit): Promise<Res
   }
   if (response.ok) return response;
   const body = await response.json().catch(() => undefined);
-  throw new HubError(response.status, body?.error?.code ?? 'NO_ANSWER', body?.error?.message ?? NO_ANSWER);
+  const { code = 'NO_ANSWER', message = NO_ANSWER } = body?.error ?? {};
+  throw new HubError(response.status, code, message.replace(HINT_FOR_THE_CLI, ''));
 }
 
 /** A wrong present password is a 401 too. */

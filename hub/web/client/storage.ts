@@ -1,16 +1,18 @@
 /** What this browser remembers. Where storage is blocked, a choice lasts as long as the page. */
 
-export function recall(key: string): string | null {
+type Place = 'localStorage' | 'sessionStorage';
+
+export function recall(key: string, place: Place = 'localStorage'): string | null {
   try {
-    return localStorage.getItem(key);
+    return window[place].getItem(key);
   } catch {
     return null;
   }
 }
 
-export function remember(key: string, value: string): void {
+export function remember(key: string, value: string, place: Place = 'localStorage'): void {
   try {
-    localStorage.setItem(key, value);
+    window[place].setItem(key, value);
   } catch {
     // Blocked, or full.
   }

@@ -8,6 +8,7 @@ import { Page } from '../ui/layout.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { OutputViewer } from './output-viewer.tsx';
 
+const TITLE_LENGTH = 32;
 const route = getRouteApi('/runs/$id/output/$task');
 
 /** One task's output, as large as the window. */
@@ -43,7 +44,8 @@ function TaskOutput({ run }: { run: Run }): ReactNode {
       title={task.server}
       parent={
         <Link to="/runs/$id" params={{ id }} search={{ server: task.server, task: task.id, line }}>
-          {run.job ?? 'Run'}
+          {run.job ??
+            (run.command.length > TITLE_LENGTH ? `${run.command.slice(0, TITLE_LENGTH)}…` : run.command)}
         </Link>
       }
       beside={

@@ -14,6 +14,7 @@ import { StatusBar } from './status-bar.tsx';
 import { TaskResults } from './task-results.tsx';
 import { Toolbar } from './toolbar.tsx';
 import { useAddressFilters, useKeptInAddress } from './use-address.ts';
+import { useFitToWindow } from './use-fit.ts';
 import { useFolds } from './use-folds.ts';
 import { useLines } from './use-lines.ts';
 import { usePlace } from './use-place.ts';
@@ -68,6 +69,9 @@ function Output({ run, task, line, onLine, isFullWindow }: ViewerProps): ReactNo
   const startsAtEnd = !isFinal(task.status) && line === undefined;
   const place = usePlace({ line, onLine, level, setLevel, outline, folds, startsAtEnd });
   const search = useOutputSearch(task, outline, level, { text: address.find, hasLine: line !== undefined });
+  const box = useRef<HTMLDivElement>(null);
+  const [wasLive] = useState(startsAtEnd);
+  useFitToWindow(box, wasLive && !isFullWindow);
   useKeptInAddress({ find: search.text, level });
 
   const showMatch = useEffectEvent(place.show);
@@ -100,7 +104,7 @@ function Output({ run, task, line, onLine, isFullWindow }: ViewerProps): ReactNo
   };
 
   return (
-    <div className={classes(css.withNotices, isFullWindow && css.fullWindow)}>
+    <div ref={box} className={classes(css.withNotices, isFullWindow && css.fullWindow)}>
       <OutputNotices
         {...{ run, task, outline, line }}
         isSearching={!!search.text}

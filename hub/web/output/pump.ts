@@ -1,3 +1,5 @@
+const AFTER_FAILURE_MS = 1000;
+
 /** Runs a step again and again while it has work, one at a time, so that news which comes quickly is taken together. */
 export class Pump {
   private life: AbortController | undefined;
@@ -29,15 +31,21 @@ export class Pump {
     while (this.isDue && this.life && !this.life.signal.aborted) {
       const { signal } = this.life;
       this.isDue = false;
-      const paused = new Promise((resolve) => setTimeout(resolve, this.pauseMs));
+      let paused = sleep(this.pauseMs);
       try {
         if (!(await this.step(signal))) continue;
         this.isDue = true;
       } catch (error) {
-        if (!signal.aborted) this.onError(error as Error);
+        if (signal.aborted) continue;
+        this.onError(error as Error);
+        paused = sleep(AFTER_FAILURE_MS);
       }
       await paused;
     }
     this.isBusy = false;
   }
+}
+
+function sleep(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms));
 }

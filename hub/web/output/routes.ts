@@ -1,4 +1,5 @@
-import { createRoute, lazyRouteComponent } from '@tanstack/react-router';
+import { createRoute } from '@tanstack/react-router';
+import { lazyView } from '../shell/lazy-view.ts';
 import { rootRoute } from '../shell/root.ts';
 import { searchOf } from '../shell/search.ts';
 
@@ -7,6 +8,6 @@ export const outputRoutes = [
     getParentRoute: () => rootRoute,
     path: '/runs/$id/output/$task',
     validateSearch: searchOf('line', 'find', 'level'),
-    component: lazyRouteComponent(() => import('./output-page.tsx'), 'OutputPage'),
+    component: lazyView(() => import('./output-page.tsx'), 'OutputPage'),
   }),
 ] as const;

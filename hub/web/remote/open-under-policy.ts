@@ -2,17 +2,11 @@ import type { Terminal } from '@xterm/xterm';
 
 /**
  * Opens xterm so that its styles hold. It makes style sheets without a nonce and sets `style` attributes as
- * text, and the Content-Security-Policy refuses both. Only what xterm makes is changed.
+ * text, and the Content-Security-Policy refuses both. Its `documentOverride` reaches only some of those places.
  */
 export function openUnderPolicy(screen: Terminal, parent: HTMLElement): void {
-  screen.options.documentOverride = new Proxy(document, {
-    get(target, name) {
-      if (name === 'createElement') return createElement;
-      const value = Reflect.get(target, name);
-      return typeof value === 'function' ? value.bind(target) : value;
-    },
-  });
-  // While it opens, it makes the sheet of its scroll bar with the real document.
+  HTMLSpanElement.prototype.setAttribute = setAttribute;
+  // It makes all its sheets while it opens.
   Reflect.set(document, 'createElement', createElement);
   try {
     screen.open(parent);
@@ -23,7 +17,6 @@ export function openUnderPolicy(screen: Terminal, parent: HTMLElement): void {
 
 function createElement(tag: string): HTMLElement {
   const element = Document.prototype.createElement.call(document, tag);
-  if (tag === 'span') element.setAttribute = setAttribute;
   if (tag === 'style')
     element.nonce = document.querySelector<HTMLElement>('meta[property=csp-nonce]')?.nonce ?? '';
   return element;

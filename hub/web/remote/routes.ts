@@ -1,4 +1,5 @@
-import { createRoute, lazyRouteComponent } from '@tanstack/react-router';
+import { createRoute } from '@tanstack/react-router';
+import { lazyView } from '../shell/lazy-view.ts';
 import { rootRoute } from '../shell/root.ts';
 import { searchOf } from '../shell/search.ts';
 
@@ -6,12 +7,12 @@ export const remoteRoutes = [
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/servers/$name/terminal',
-    component: lazyRouteComponent(() => import('./terminal-page.tsx'), 'TerminalPage'),
+    component: lazyView(() => import('./terminal-page.tsx'), 'TerminalPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/servers/$name/files',
     validateSearch: searchOf('path', 'filter'),
-    component: lazyRouteComponent(() => import('./files-page.tsx'), 'FilesPage'),
+    component: lazyView(() => import('./files-page.tsx'), 'FilesPage'),
   }),
 ] as const;

@@ -1,5 +1,5 @@
 import { useMutation } from '@tanstack/react-query';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import type { RunPlan, RunRequestInput } from '../../../shared/api/runs.ts';
 import { plural } from '../../../shared/units.ts';
 import { HubError } from '../client/api.ts';
@@ -15,6 +15,7 @@ import { PlanCard, PlanSummary, serversOf } from './plan.tsx';
 import { RecentCommands } from './recent-commands.tsx';
 import { SelectorField } from './selector-field.tsx';
 import { readPlan } from './start-question.tsx';
+import { useKeptDraft } from './use-kept-draft.ts';
 import { postRun, useStart } from './use-start.ts';
 
 const ROWS = { least: 4, most: 20 };
@@ -40,8 +41,11 @@ async function mayStart(request: RunRequestInput): Promise<boolean> {
 
 export function ComposeForm({ first, firstProject }: { first: Draft; firstProject?: string }): ReactNode {
   const { projectFor, projectsWith } = useSession();
-  const [draft, setDraft] = useState(first);
-  const [chosenProject, setProject] = useState(firstProject);
+  const [{ draft, project: chosenProject }, setComposed] = useKeptDraft({
+    draft: first,
+    project: firstProject,
+  });
+  const setProject = (chosen: string): void => setComposed((last) => ({ ...last, project: chosen }));
   const project = chosenProject ?? projectFor('write:runs');
   const projects = [...new Set([...projectsWith('write:runs'), project])];
   const request = requestOf(draft, project);
@@ -49,7 +53,8 @@ export function ComposeForm({ first, firstProject }: { first: Draft; firstProjec
   const dryRun = useMutation({ mutationFn: planOf, onMutate: () => starter.reset() });
   // A plan, or a refusal of one, says nothing about a form that has changed since.
   const planned = JSON.stringify(dryRun.variables) === JSON.stringify(request) ? dryRun : undefined;
-  const change = (changed: Partial<Draft>): void => setDraft((last) => ({ ...last, ...changed }));
+  const change = (changed: Partial<Draft>): void =>
+    setComposed((last) => ({ ...last, draft: { ...last.draft, ...changed } }));
   const lines = draft.command.split('\n').length;
   const isEmpty = draft.command.trim() === '';
 

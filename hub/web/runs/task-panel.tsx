@@ -4,7 +4,7 @@ import type { Run, Task } from '../../../shared/api/runs.ts';
 import { isFinal } from '../../../shared/statuses.ts';
 import { formatDuration, formatSize } from '../../../shared/units.ts';
 import { OutputViewer } from '../output/output-viewer.tsx';
-import { Labels, STATUS_LOOKS, StatusBadge } from '../ui/badges.tsx';
+import { STATUS_LOOKS, StatusBadge } from '../ui/badges.tsx';
 import { LinkButton } from '../ui/button.tsx';
 import { Choice } from '../ui/form.tsx';
 import { Card, Facts } from '../ui/layout.tsx';
@@ -15,7 +15,7 @@ import { useRunAddress } from './run-address.ts';
 /** One attempt on one server: how it went, and its output. */
 export function TaskPanel({ run, task }: { run: Run; task: Task }): ReactNode {
   const [address, change] = useRunAddress();
-  const { server, status, reason, durationMs, cpuMs, peakMemoryBytes, droppedBytes, outputs } = task;
+  const { server, status, reason, durationMs, cpuMs, peakMemoryBytes, droppedBytes } = task;
   const attempts = run.tasks
     .filter(({ serverId }) => serverId === task.serverId)
     .sort((a, b) => a.attempt - b.attempt);
@@ -51,7 +51,6 @@ export function TaskPanel({ run, task }: { run: Run; task: Task }): ReactNode {
           'Peak memory': peakMemoryBytes !== null && formatSize(peakMemoryBytes),
           Output: task.outputBytes > 0 && formatSize(task.outputBytes),
           'Not kept': droppedBytes > 0 && formatSize(droppedBytes),
-          'Values for later steps': Object.keys(outputs).length > 0 && <Labels of={outputs} />,
         }}
       />
       {reason && !isSaidAbove && <Notice tone={tone}>{reason}</Notice>}

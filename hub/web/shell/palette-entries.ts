@@ -10,6 +10,7 @@ import {
   Search,
   Server,
   Settings,
+  SquareTerminal,
   SunMoon,
 } from 'lucide-react';
 import { api, read, readAll } from '../client/api.ts';
@@ -99,6 +100,7 @@ function useCommands(): Entry[] {
 
 function useNamedThings(project: string | undefined): Entry[] {
   const go = useNavigate();
+  const { can } = useSession();
   const servers = useAnswer(['palette', 'servers', project], () =>
     readAll((page) => read(api.servers.$get({ query: { ...page, project } }))),
   );
@@ -118,5 +120,12 @@ function useNamedThings(project: string | undefined): Entry[] {
       icon: Server,
       act: () => go({ to: '/servers/$name', params: { name } }),
     })),
+    ...(servers.data ?? [])
+      .filter(({ projects }) => projects.some((each) => can('open:terminal', each)))
+      .map(({ name }) => ({
+        label: `Terminal on ${name}`,
+        icon: SquareTerminal,
+        act: () => go({ to: '/servers/$name/terminal', params: { name } }),
+      })),
   ];
 }
