@@ -1,6 +1,7 @@
 import { Link } from '@tanstack/react-router';
 import type { ReactNode } from 'react';
 import type { Overview } from '../../../shared/api/overview.ts';
+import { useListedJobLabel } from '../jobs/job-label.tsx';
 import { Card } from '../ui/layout.tsx';
 import { Notice } from '../ui/states.tsx';
 import css from './dashboard.module.css';
@@ -9,7 +10,7 @@ import { troublesOf } from './troubles.tsx';
 const SHOWN = 3;
 
 export function NeedsAttention({ overview }: { overview: Overview }): ReactNode {
-  const troubles = troublesOf(overview.attention).filter(({ count }) => count > 0);
+  const troubles = troublesOf(overview.attention, useListedJobLabel()).filter(({ count }) => count > 0);
   if (troubles.length === 0) {
     if (overview.servers.total === 0 || !overview.runs.hasAny) return null;
     return (

@@ -1,6 +1,7 @@
 import { Link } from '@tanstack/react-router';
 import type { ReactNode } from 'react';
 import type { Overview } from '../../../shared/api/overview.ts';
+import { useListedJobLabel } from '../jobs/job-label.tsx';
 import { LinkButton } from '../ui/button.tsx';
 import { Card } from '../ui/layout.tsx';
 import { Empty } from '../ui/states.tsx';
@@ -10,6 +11,7 @@ import css from './dashboard.module.css';
 const SHOWN = 5;
 
 export function NextSchedules({ schedules }: { schedules: Overview['nextSchedules'] }): ReactNode {
+  const label = useListedJobLabel();
   const all = (
     <LinkButton kind="quiet" to="/schedules" aria-label="All schedules">
       All
@@ -24,7 +26,7 @@ export function NextSchedules({ schedules }: { schedules: Overview['nextSchedule
           {schedules.slice(0, SHOWN).map(({ id, project, job, description, nextRunAt }) => (
             <li key={id}>
               <Link to="/jobs/$owner/$name" params={{ owner: project, name: job }} title={description}>
-                <span className="clip strong">{job}</span>
+                <span className="clip strong">{label(project, job)}</span>
                 <small className="clip">{description}</small>
               </Link>
               <Countdown to={nextRunAt} />

@@ -37,7 +37,7 @@ const toAlerts = (project?: string): LinkOptions => ({
 });
 
 /** The gravest first. */
-export function troublesOf(attention: Attention): Trouble[] {
+export function troublesOf(attention: Attention, label: (project: string, job: string) => string): Trouble[] {
   const { offlineServers, fullDisks, failingJobs, lostRuns, failedCommands, missedSlots } = attention;
   const { undeliveredAlerts, withoutChannel } = attention;
   return [
@@ -60,7 +60,7 @@ export function troublesOf(attention: Attention): Trouble[] {
       title: `${plural(failingJobs.count, 'job')} failing`,
       link: { to: '/jobs' },
       items: failingJobs.items.map(({ project, job, failures }) => ({
-        name: job,
+        name: label(project, job),
         note: failures > 1 && `${failures} in a row`,
         link: toJob(project, job),
       })),
@@ -100,7 +100,7 @@ export function troublesOf(attention: Attention): Trouble[] {
       title: `${plural(missedSlots.count, 'job')} missed slots in 24 h`,
       link: { to: '/schedules' },
       items: missedSlots.items.map(({ project, job, slots }) => ({
-        name: job,
+        name: label(project, job),
         note: plural(slots, 'slot'),
         link: toJob(project, job),
       })),

@@ -6,12 +6,15 @@ import { Badge, Labels } from '../ui/badges.tsx';
 import { LinkButton } from '../ui/button.tsx';
 import { Table } from '../ui/table.tsx';
 import { Ago, Countdown } from '../ui/time.tsx';
+import { useListedJobLabel } from './job-label.tsx';
 import { JobLink } from './job-link.tsx';
 import css from './jobs.module.css';
 import { LastRun } from './last-run.tsx';
 
 export function JobTable({ jobs, empty }: { jobs: Job[]; empty: ReactNode }): ReactNode {
   const { project, projects, can } = useSession();
+  const hasProjects = !project && projects.length > 1;
+  const label = useListedJobLabel();
   return (
     <Table
       label="Jobs"
@@ -28,11 +31,16 @@ export function JobTable({ jobs, empty }: { jobs: Job[]; empty: ReactNode }): Re
                 <JobLink project={job.project} name={job.name} className="clip strong" />
                 {job.kind === 'workflow' && <Badge>workflow</Badge>}
               </span>
+              {hasProjects && (
+                <div className={css.whenNarrow}>
+                  <span className="clip soft">in {job.project}</span>
+                </div>
+              )}
               <span className="clip soft">{String(job.definition.description ?? '')}</span>
             </>
           ),
         },
-        !project && projects.length > 1 && { title: 'Project', isMinor: true, cell: (job) => job.project },
+        hasProjects && { title: 'Project', isMinor: true, cell: (job) => job.project },
         { title: 'Category', isMinor: true, cell: (job) => <span className="soft">{job.category}</span> },
         {
           title: 'Tags',
@@ -69,7 +77,7 @@ export function JobTable({ jobs, empty }: { jobs: Job[]; empty: ReactNode }): Re
                 params={{ owner, name }}
                 kind="quiet"
                 icon={Play}
-                aria-label={`Run ${name}`}
+                aria-label={`Run ${label(owner, name)}`}
                 title="Run"
               />
             ),

@@ -1,6 +1,7 @@
 import type { RunPlan, RunRequestInput } from '../../../shared/api/runs.ts';
 import { plural } from '../../../shared/units.ts';
 import { api, read } from '../client/api.ts';
+import { JobLabel } from '../jobs/job-label.tsx';
 import { Code } from '../ui/code.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Stack } from '../ui/layout.tsx';
@@ -27,7 +28,9 @@ export async function mayStart(request: RunRequestInput): Promise<boolean> {
         {request.command ? (
           <Code label="command">{request.command}</Code>
         ) : (
-          <p>This starts {request.job} now.</p>
+          <p>
+            This starts <JobLabel project={request.project} name={request.job ?? ''} /> now.
+          </p>
         )}
         <p>
           {names.length > 0 && `On ${listNames(names)}. `}

@@ -4,6 +4,7 @@ import { canonicalJson } from '../../../shared/canonical-json.ts';
 import { api, read } from '../client/api.ts';
 import { useAction } from '../client/use-action.ts';
 import { changed } from '../jobs/editor/part.ts';
+import { useJobLabel } from '../jobs/job-label.tsx';
 import { JobPicker, useJobChoice } from '../jobs/job-picker.tsx';
 import { ProjectField } from '../jobs/project-field.tsx';
 import { type SavedJob, useJob, type WrittenSchedule } from '../jobs/saved-jobs.ts';
@@ -26,16 +27,17 @@ export function AddScheduleDialog({ project: home, job: given, onClose }: AddPro
   const [name, setName] = useState(given?.name ?? '');
   const [draft, setDraft] = useState(newSchedule);
   const choice = useJobChoice(project, name);
+  const label = useJobLabel()(project, name);
   const add = useAction(
     async () => noted(await read(api.schedules.$post({ query: { project }, json: { job: name, ...draft } }))),
     {
       isInForm: true,
-      done: `Scheduled ${name}.`,
+      done: `Scheduled ${label}.`,
       onDone: onClose,
     },
   );
   return (
-    <Dialog title={given ? `Schedule ${name}` : 'New schedule'} isWide onClose={onClose}>
+    <Dialog title={given ? `Schedule ${label}` : 'New schedule'} isWide onClose={onClose}>
       <Form action={add} submit="Add the schedule" onSubmit={add.mutate}>
         {!given && (
           <Columns min={220}>
@@ -64,6 +66,7 @@ export function EditScheduleDialog({
   const [before] = useState(() => fieldsOf({ ...schedule, name: schedule.name ?? undefined }));
   const [draft, setDraft] = useState<WrittenSchedule>(before);
   const job = useJob({ project: schedule.project, name: schedule.job });
+  const label = useJobLabel()(schedule.project, schedule.job);
   // Only what was changed here, so that someone else's change to another field stays.
   const changes = Object.entries(fieldsOf(draft)).filter(
     ([name, value]) => canonicalJson([value]) !== canonicalJson([before[name as keyof typeof before]]),
@@ -74,7 +77,7 @@ export function EditScheduleDialog({
     onDone: onClose,
   });
   return (
-    <Dialog title={`Change the schedule of ${schedule.job}`} isWide onClose={onClose}>
+    <Dialog title={`Change the schedule of ${label}`} isWide onClose={onClose}>
       <Loaded query={job}>
         {({ definition }) => (
           <Form action={save} submit="Save" isDisabled={changes.length === 0} onSubmit={save.mutate}>

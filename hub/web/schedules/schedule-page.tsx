@@ -6,6 +6,7 @@ import { api, read } from '../client/api.ts';
 import { usePages } from '../client/queries.ts';
 import { useSession } from '../client/session.ts';
 import { useAction } from '../client/use-action.ts';
+import { useJobLabel } from '../jobs/job-label.tsx';
 import { JobLink } from '../jobs/job-link.tsx';
 import css from '../jobs/jobs.module.css';
 import { RunsCard } from '../jobs/runs-card.tsx';
@@ -42,6 +43,7 @@ function OneSchedule({ owner, id }: { owner: string; id: string }): ReactNode {
   const isKept = !remove.isPending && !remove.isSuccess;
   const query = useSchedule(owner, id, isKept);
   const { data } = query;
+  const label = useJobLabel();
   const setEditing = (edit?: 'schedule') => navigate({ search: { edit }, replace: true });
   const askToDelete = async (): Promise<void> => {
     const body = `${data?.job} will no longer start at these times. The job and its runs stay.`;
@@ -74,7 +76,7 @@ function OneSchedule({ owner, id }: { owner: string; id: string }): ReactNode {
   );
   return (
     <Page
-      title={data?.name ?? data?.job ?? 'Schedule'}
+      title={data ? (data.name ?? label(owner, data.job)) : 'Schedule'}
       parent={<Link to="/schedules">Schedules</Link>}
       beside={data && <EnableSwitch schedule={data} />}
       actions={actions}
@@ -111,7 +113,7 @@ function Timetable({ of: schedule }: { of: Schedule }): ReactNode {
       )}
       <Facts
         of={{
-          Job: <JobLink project={project} name={job} />,
+          Job: <JobLink project={project} name={job} namesProject />,
           Expression: <code>{cron}</code>,
           'Time zone': timezone,
           'Next run': <NextRun of={schedule} />,

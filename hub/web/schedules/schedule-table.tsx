@@ -3,6 +3,8 @@ import { Pencil, Play } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Schedule } from '../../../shared/api/schedules.ts';
 import { useSession } from '../client/session.ts';
+import { useListedJobLabel } from '../jobs/job-label.tsx';
+import css from '../jobs/jobs.module.css';
 import { LastRun } from '../jobs/last-run.tsx';
 import { Badge } from '../ui/badges.tsx';
 import { LinkButton } from '../ui/button.tsx';
@@ -25,6 +27,7 @@ interface TableProps {
 
 export function ScheduleTable({ schedules, isOfOneJob, ...rest }: TableProps): ReactNode {
   const { project, projects } = useSession();
+  const hasProjects = !isOfOneJob && !project && projects.length > 1;
   return (
     <Table
       {...rest}
@@ -46,13 +49,16 @@ export function ScheduleTable({ schedules, isOfOneJob, ...rest }: TableProps): R
               <span className="strong">
                 {[!isOfOneJob && schedule.job, schedule.name].filter(Boolean).join(' · ') || schedule.cron}
               </span>
+              {hasProjects && (
+                <div className={css.whenNarrow}>
+                  <span className="clip soft">in {schedule.project}</span>
+                </div>
+              )}
               <span className="clip soft">{schedule.description}</span>
             </Link>
           ),
         },
-        !isOfOneJob &&
-          !project &&
-          projects.length > 1 && { title: 'Project', isMinor: true, cell: (each) => each.project },
+        hasProjects && { title: 'Project', isMinor: true, cell: (each) => each.project },
         { title: 'Zone', isMinor: true, cell: ({ timezone }) => <span className="soft">{timezone}</span> },
         { title: 'Next run', sortKey: 'next', cell: (schedule) => <NextRun of={schedule} /> },
         {
@@ -91,6 +97,7 @@ export function ScheduleTable({ schedules, isOfOneJob, ...rest }: TableProps): R
 
 function Actions({ of: { project: owner, job, id } }: { of: Schedule }): ReactNode {
   const { can } = useSession();
+  const label = useListedJobLabel()(owner, job);
   return (
     <>
       {can('run:jobs', owner) && (
@@ -100,7 +107,7 @@ function Actions({ of: { project: owner, job, id } }: { of: Schedule }): ReactNo
           to="/jobs/$owner/$name/run"
           params={{ owner, name: job }}
           search={{ schedule: id }}
-          aria-label={`Run ${job} now`}
+          aria-label={`Run ${label} now`}
           title="Run now"
         />
       )}
@@ -111,7 +118,7 @@ function Actions({ of: { project: owner, job, id } }: { of: Schedule }): ReactNo
           to="/schedules/$owner/$id"
           params={{ owner, id }}
           search={{ edit: 'schedule' }}
-          aria-label={`Change the schedule of ${job}`}
+          aria-label={`Change the schedule of ${label}`}
           title="Change"
         />
       )}

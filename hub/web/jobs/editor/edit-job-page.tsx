@@ -12,7 +12,7 @@ export function EditJobPage(): ReactNode {
   const { owner: project, name } = useParams({ from: '/jobs/$owner/$name/edit' });
   const mayWrite = useSession().can('write:jobs', project);
   return (
-    <Page title="Edit" parent={<JobLink project={project} name={name} />}>
+    <Page title="Edit" parent={<JobLink project={project} name={name} namesProject />}>
       {mayWrite ? <Editing key={`${project}/${name}`} project={project} name={name} /> : <MaintainersOnly />}
     </Page>
   );

@@ -12,6 +12,7 @@ import { Facts, Page, Tabs } from '../../ui/layout.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { Ago, Countdown } from '../../ui/time.tsx';
 import { exportJobs } from '../export-jobs.ts';
+import { useJobLabel } from '../job-label.tsx';
 import css from '../jobs.module.css';
 import { LastRun } from '../last-run.tsx';
 import { RunsCard } from '../runs-card.tsx';
@@ -36,8 +37,9 @@ export function JobPage(): ReactNode {
 
 function OneJob({ project, name }: JobName): ReactNode {
   const navigate = useNavigate();
+  const label = useJobLabel()(project, name);
   const remove = useAction(() => api.jobs[':name'].$delete(aboutJob({ project, name })), {
-    done: `Deleted ${name}.`,
+    done: `Deleted ${label}.`,
     onDone: () => navigate({ to: '/jobs' }),
   });
   const query = useJob({ project, name }, !remove.isPending && !remove.isSuccess);
@@ -46,11 +48,11 @@ function OneJob({ project, name }: JobName): ReactNode {
   const askToDelete = async (): Promise<void> => {
     const body =
       'Its schedules and its webhook go with it. Its runs and versions stay, and nothing on any server is touched.';
-    if (await confirm({ title: `Delete ${name}?`, body, yes: 'Delete' })) remove.mutate();
+    if (await confirm({ title: `Delete ${label}?`, body, yes: 'Delete' })) remove.mutate();
   };
   return (
     <Page
-      title={name}
+      title={label}
       parent={<Link to="/jobs">Jobs</Link>}
       beside={job?.kind === 'workflow' && <Badge>workflow</Badge>}
       actions={job && <Actions job={job} onDelete={askToDelete} />}

@@ -14,6 +14,7 @@ import { Card, Stack } from '../../ui/layout.tsx';
 import { Empty, Loaded, More, Notice } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
 import { Ago } from '../../ui/time.tsx';
+import { useJobLabel } from '../job-label.tsx';
 import css from '../jobs.module.css';
 import { aboutJob, type JobName } from '../saved-jobs.ts';
 import { keepWarnings } from '../warnings.tsx';
@@ -139,6 +140,7 @@ function VersionTable({
       },
     },
   );
+  const label = useJobLabel()(job.project, job.name);
   const askToRevert = async (version: number): Promise<void> => {
     const body = (
       <Stack>
@@ -146,7 +148,7 @@ function VersionTable({
         {present && <VersionDiff job={job} from={present} to={version} />}
       </Stack>
     );
-    if (await confirm({ title: `Revert ${job.name} to version ${version}?`, body, yes: 'Revert' }))
+    if (await confirm({ title: `Revert ${label} to version ${version}?`, body, yes: 'Revert' }))
       revert.mutate(version);
   };
   return (

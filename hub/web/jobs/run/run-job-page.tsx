@@ -24,7 +24,7 @@ export function RunJobPage(): ReactNode {
   const { schedule } = useSearch({ from: '/jobs/$owner/$name/run' });
   const session = useSession();
   return (
-    <Page title="Run" parent={<JobLink project={project} name={name} />}>
+    <Page title="Run" parent={<JobLink project={project} name={name} namesProject />}>
       <Loaded key={`${project}/${name}`} query={useJob({ project, name })}>
         {(job) => {
           const refusal = whyNot(job, session);
