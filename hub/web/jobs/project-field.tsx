@@ -3,11 +3,11 @@ import { useSession } from '../client/session.ts';
 import { Field, Select } from '../ui/form.tsx';
 import { Notice } from '../ui/states.tsx';
 
-/** Where a new job goes, unless they say otherwise. Nothing if they may save jobs nowhere. */
+/** Where a new job goes, unless they say otherwise. Nothing if they may not save jobs there. */
 export function useHomeProject(wanted?: string): string | undefined {
-  const { projectsWith, projectFor } = useSession();
-  const open = projectsWith('write:jobs');
-  return [wanted, projectFor('write:jobs')].find((name) => name && open.includes(name)) ?? open[0];
+  const { can, projectFor } = useSession();
+  const home = wanted ?? projectFor('write:jobs');
+  return can('write:jobs', home) ? home : undefined;
 }
 
 /** Left out for someone who has only one project. */

@@ -4,7 +4,7 @@ import { type ReactNode, useState } from 'react';
 import type { Schedule } from '../../../shared/api/schedules.ts';
 import { FAILURES } from '../../../shared/statuses.ts';
 import { useSession } from '../client/session.ts';
-import { useHomeProject } from '../jobs/project-field.tsx';
+import { MaintainersOnly, useHomeProject } from '../jobs/project-field.tsx';
 import { SavedWarnings } from '../jobs/warnings.tsx';
 import { Button, LinkButton } from '../ui/button.tsx';
 import { FilterInput } from '../ui/filter-input.tsx';
@@ -66,6 +66,7 @@ export function SchedulesPage(): ReactNode {
   return (
     <Page title="Schedules" actions={can('write:jobs') && adding}>
       <SavedWarnings />
+      {add && !home && <MaintainersOnly />}
       <Row>
         <FilterInput label="Filter schedules" value={text} onChange={(text) => show({ text })} />
         <Choice label="State" value={state} options={STATES} onChange={(state) => show({ state })} />
