@@ -12,7 +12,7 @@ export const jobRoutes = [
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/jobs/new',
-    validateSearch: searchOf('kind', 'template', 'file', 'copy', 'owner'),
+    validateSearch: searchOf('kind', 'template', 'file', 'copy', 'owner', 'script', 'on'),
     component: lazyRouteComponent(() => import('./editor/new-job-page.tsx'), 'NewJobPage'),
   }),
   createRoute({

@@ -11,12 +11,13 @@ import { MaintainersOnly, useHomeProject } from '../project-field.tsx';
 import { readJob } from '../saved-jobs.ts';
 import { copyOf, jobForFile } from './draft.ts';
 import { JobEditor } from './job-editor.tsx';
+import { changed } from './part.ts';
 
-type Origin = Partial<Record<'kind' | 'template' | 'file' | 'copy' | 'owner', string>>;
+type Origin = Partial<Record<'kind' | 'template' | 'file' | 'copy' | 'owner' | 'script' | 'on', string>>;
 
 export function NewJobPage(): ReactNode {
-  const { kind, template, file, copy, owner } = useSearch({ from: '/jobs/new' });
-  const origin = { kind, template, file, copy, owner };
+  const { kind, template, file, copy, owner, script, on } = useSearch({ from: '/jobs/new' });
+  const origin = { kind, template, file, copy, owner, script, on };
   const project = useHomeProject(owner);
   // Each visit asks anew, so a copy is never made of an older version.
   const start = useAnswer(['new-job', useId(), origin], () => startFrom(origin), { on: 'never' });
@@ -43,10 +44,11 @@ export function NewJobPage(): ReactNode {
   );
 }
 
-async function startFrom({ kind, template, file, copy, owner }: Origin): Promise<WrittenJob> {
+async function startFrom({ kind, template, file, copy, owner, script, on }: Origin): Promise<WrittenJob> {
   if (copy && owner) return copyOf((await readJob({ project: owner, name: copy })).definition);
   if (file) return jobForFile(file);
-  if (!template) return kind === 'workflow' ? { name: '', steps: [] } : { name: '' };
+  if (!template)
+    return kind === 'workflow' ? { name: '', steps: [] } : changed<WrittenJob>({ name: '' }, { script, on });
   const { definition } = await read(
     api['job-templates'][':name'].$get({ param: { name: segment(template) } }),
   );
