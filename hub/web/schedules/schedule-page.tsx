@@ -5,7 +5,6 @@ import type { Schedule } from '../../../shared/api/schedules.ts';
 import { api, read } from '../client/api.ts';
 import { usePages } from '../client/queries.ts';
 import { useSession } from '../client/session.ts';
-import { useAction } from '../client/use-action.ts';
 import { useJobLabel } from '../jobs/job-label.tsx';
 import { JobLink } from '../jobs/job-link.tsx';
 import css from '../jobs/jobs.module.css';
@@ -13,7 +12,6 @@ import { RunsCard } from '../jobs/runs-card.tsx';
 import { SavedWarnings } from '../jobs/warnings.tsx';
 import { Labels } from '../ui/badges.tsx';
 import { Button, LinkButton } from '../ui/button.tsx';
-import { confirm } from '../ui/confirm.tsx';
 import { Card, Facts, Page, Stack } from '../ui/layout.tsx';
 import { Empty, Loaded, More } from '../ui/states.tsx';
 import { Table } from '../ui/table.tsx';
@@ -23,6 +21,7 @@ import { NextTimes } from './next-times.tsx';
 import { aboutSchedule, MISSED, useSchedule } from './saved-schedules.ts';
 import { EditScheduleDialog } from './schedule-dialogs.tsx';
 import { NextRun } from './schedule-table.tsx';
+import { useDeleteSchedule } from './use-delete-schedule.ts';
 
 const HERE = '/schedules/$owner/$id';
 
@@ -36,23 +35,15 @@ function OneSchedule({ owner, id }: { owner: string; id: string }): ReactNode {
   const navigate = useNavigate({ from: HERE });
   const { can } = useSession();
   const mayWrite = can('write:jobs', owner);
-  const remove = useAction(() => api.schedules[':id'].$delete(aboutSchedule({ project: owner, id })), {
-    done: 'Deleted the schedule.',
-    onDone: () => navigate({ to: '/schedules' }),
-  });
-  const isKept = !remove.isPending && !remove.isSuccess;
+  const { askToDelete, isKept } = useDeleteSchedule(() => navigate({ to: '/schedules' }));
   const query = useSchedule(owner, id, isKept);
   const { data } = query;
   const label = useJobLabel();
   const setEditing = (edit?: 'schedule') => navigate({ search: { edit }, replace: true });
-  const askToDelete = async (): Promise<void> => {
-    const body = `${data?.job} will no longer start at these times. The job and its runs stay.`;
-    if (await confirm({ title: 'Delete this schedule?', body, yes: 'Delete' })) remove.mutate();
-  };
   const actions = data && (
     <>
       {mayWrite && (
-        <Button kind="quiet" icon={Trash2} onClick={askToDelete}>
+        <Button kind="quiet" icon={Trash2} onClick={() => askToDelete(data)}>
           Delete
         </Button>
       )}

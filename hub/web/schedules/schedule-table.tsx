@@ -1,5 +1,5 @@
 import { Link } from '@tanstack/react-router';
-import { Pencil, Play } from 'lucide-react';
+import { Pencil, Play, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Schedule } from '../../../shared/api/schedules.ts';
 import { useSession } from '../client/session.ts';
@@ -7,10 +7,11 @@ import { useListedJobLabel } from '../jobs/job-label.tsx';
 import css from '../jobs/jobs.module.css';
 import { LastRun } from '../jobs/last-run.tsx';
 import { Badge } from '../ui/badges.tsx';
-import { LinkButton } from '../ui/button.tsx';
+import { Button, LinkButton } from '../ui/button.tsx';
 import { Table } from '../ui/table.tsx';
 import { Ago, Countdown } from '../ui/time.tsx';
 import { EnableSwitch } from './enable-switch.tsx';
+import { useDeleteSchedule } from './use-delete-schedule.ts';
 
 export function NextRun({ of: { enabled, nextRunAt } }: { of: Schedule }): ReactNode {
   if (nextRunAt) return <Countdown to={nextRunAt} />;
@@ -95,7 +96,9 @@ export function ScheduleTable({ schedules, isOfOneJob, ...rest }: TableProps): R
   );
 }
 
-function Actions({ of: { project: owner, job, id } }: { of: Schedule }): ReactNode {
+function Actions({ of: schedule }: { of: Schedule }): ReactNode {
+  const { project: owner, job, id } = schedule;
+  const { askToDelete, isKept } = useDeleteSchedule();
   const { can } = useSession();
   const label = useListedJobLabel()(owner, job);
   return (
@@ -120,6 +123,16 @@ function Actions({ of: { project: owner, job, id } }: { of: Schedule }): ReactNo
           search={{ edit: 'schedule' }}
           aria-label={`Change the schedule of ${label}`}
           title="Change"
+        />
+      )}
+      {can('write:jobs', owner) && (
+        <Button
+          kind="quiet"
+          icon={Trash2}
+          disabled={!isKept}
+          onClick={() => askToDelete(schedule)}
+          aria-label={`Delete the schedule of ${label}`}
+          title="Delete"
         />
       )}
     </>
