@@ -12,7 +12,7 @@ import { Dialog } from '../ui/dialog.tsx';
 import { Form } from '../ui/form.tsx';
 import { Columns } from '../ui/layout.tsx';
 import { Loaded } from '../ui/states.tsx';
-import { changeSchedule, noted } from './saved-schedules.ts';
+import { changeSchedule, noted, useSchedules } from './saved-schedules.ts';
 import { newSchedule, ScheduleFields } from './schedule-fields.tsx';
 
 interface AddProps {
@@ -27,6 +27,7 @@ export function AddScheduleDialog({ project: home, job: given, onClose }: AddPro
   const [name, setName] = useState(given?.name ?? '');
   const [draft, setDraft] = useState(newSchedule);
   const choice = useJobChoice(project, name);
+  const definition = (given ?? choice.job)?.definition;
   const label = useJobLabel()(project, name);
   const add = useAction(
     async () => noted(await read(api.schedules.$post({ query: { project }, json: { job: name, ...draft } }))),
@@ -48,7 +49,8 @@ export function AddScheduleDialog({ project: home, job: given, onClose }: AddPro
         <ScheduleFields
           value={draft}
           onChange={(change) => setDraft((old) => changed(old, change))}
-          parameters={(given ?? choice.job)?.definition.params ?? []}
+          parameters={definition?.params ?? []}
+          siblings={{ schedules: definition?.schedules ?? [], overlap: definition?.overlap }}
           error={add.error}
         />
       </Form>
@@ -66,6 +68,7 @@ export function EditScheduleDialog({
   const [before] = useState(() => fieldsOf({ ...schedule, name: schedule.name ?? undefined }));
   const [draft, setDraft] = useState<WrittenSchedule>(before);
   const job = useJob({ project: schedule.project, name: schedule.job });
+  const { data: all = [] } = useSchedules({ project: schedule.project, job: schedule.job });
   const label = useJobLabel()(schedule.project, schedule.job);
   // Only what was changed here, so that someone else's change to another field stays.
   const changes = Object.entries(fieldsOf(draft)).filter(
@@ -85,6 +88,10 @@ export function EditScheduleDialog({
               value={draft}
               onChange={(change) => setDraft((old) => changed(old, change))}
               parameters={definition.params ?? []}
+              siblings={{
+                schedules: all.filter(({ id }) => id !== schedule.id),
+                overlap: definition.overlap,
+              }}
               needsName={!!before.name}
               error={save.error}
             />

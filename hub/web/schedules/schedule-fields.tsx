@@ -9,6 +9,7 @@ import { Checkbox, Field, Input, Select } from '../ui/form.tsx';
 import { Columns } from '../ui/layout.tsx';
 import { Notice } from '../ui/states.tsx';
 import { useDebounced } from '../ui/use-debounced.ts';
+import { Conflicts, type Siblings } from './conflicts.tsx';
 import { CronBuilder } from './cron-builder.tsx';
 import { NextTimes } from './next-times.tsx';
 import { localZone } from './presets.ts';
@@ -28,11 +29,19 @@ interface FieldsProps {
   onChange(change: Partial<WrittenSchedule>): void;
   /** The job's. */
   parameters: WrittenParameter[];
+  siblings: Siblings;
   needsName?: boolean;
   error?: Error | null;
 }
 
-export function ScheduleFields({ value, onChange, parameters, needsName, error }: FieldsProps): ReactNode {
+export function ScheduleFields({
+  value,
+  onChange,
+  parameters,
+  siblings,
+  needsName,
+  error,
+}: FieldsProps): ReactNode {
   const { name = '', missed = 'skip', enabled = true } = value;
   const values = Object.fromEntries(
     Object.entries(value.params ?? {}).map(([key, each]) => [key, String(each)]),
@@ -46,7 +55,7 @@ export function ScheduleFields({ value, onChange, parameters, needsName, error }
     setValues(Object.fromEntries(Object.entries(values).filter(([key]) => !strays.includes(key))));
   return (
     <>
-      <Timing value={value} onChange={onChange} />
+      <Timing value={value} onChange={onChange} siblings={siblings} />
       {parameters.length > 0 && (
         <Columns min={280}>
           <ParameterInputs
@@ -92,9 +101,10 @@ export function ScheduleFields({ value, onChange, parameters, needsName, error }
 }
 
 function Timing({
-  value: { cron, timezone = 'UTC' },
+  value: { cron, timezone = 'UTC', enabled = true },
   onChange,
-}: Pick<FieldsProps, 'value' | 'onChange'>): ReactNode {
+  siblings,
+}: Pick<FieldsProps, 'value' | 'onChange' | 'siblings'>): ReactNode {
   const list = useId();
   const typed = useDebounced(useMemo(() => ({ cron, timezone }), [cron, timezone]));
   // The hub's own rules, so that it is not asked about half an expression.
@@ -125,6 +135,7 @@ function Timing({
         </Field>
       </Columns>
       {!zoneProblem && !cronProblem && <NextTimes {...typed} />}
+      {enabled && <Conflicts {...typed} siblings={siblings} />}
     </>
   );
 }

@@ -5,6 +5,7 @@ import { ListCard } from './list-card.tsx';
 import type { Part } from './part.ts';
 
 export function SchedulesCard({ of }: { of: Part<WrittenJob> }): ReactNode {
+  const { params = [], schedules = [], overlap } = of.value;
   return (
     <ListCard
       of={of}
@@ -18,7 +19,14 @@ export function SchedulesCard({ of }: { of: Part<WrittenJob> }): ReactNode {
         detail: [name && cron, timezone, enabled === false && 'disabled'].filter(Boolean).join(' · '),
       })}
     >
-      {({ value, set }) => <ScheduleFields value={value} onChange={set} parameters={of.value.params ?? []} />}
+      {({ value, set }) => (
+        <ScheduleFields
+          value={value}
+          onChange={set}
+          parameters={params}
+          siblings={{ schedules: schedules.filter((other) => other !== value), overlap }}
+        />
+      )}
     </ListCard>
   );
 }
