@@ -94,6 +94,9 @@ test('an admin changes, drains, restricts, renames and removes a server', async 
   });
   await started.received();
   await tab.submit('Drain');
+  await page.getByText('are skipped on this server').waitFor();
+  expect(await fleet.server('new')).toMatchObject({ draining: false });
+  await tab.submit('Drain the server');
   await tab.shows('It is draining');
   expect(await fleet.server('new')).toMatchObject({ draining: true, adminsOnly: false });
 

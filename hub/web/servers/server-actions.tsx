@@ -30,8 +30,9 @@ export function ServerActions({ server }: { server: Server }): ReactNode {
   );
 
   const askToDrain = async (): Promise<void> => {
-    const body = `${plural(queuedTasks, 'queued task')} will be skipped on this server.`;
-    if (queuedTasks === 0 || (await confirm({ title: `Drain ${name}?`, body, yes: 'Drain' })))
+    const queued = queuedTasks > 0 ? ` That includes ${plural(queuedTasks, 'queued task')}.` : '';
+    const body = `Running tasks finish. All others, scheduled ones too, are skipped on this server until you stop draining.${queued}`;
+    if (await confirm({ title: `Drain ${name}?`, body, yes: 'Drain the server' }))
       change.mutate({ draining: true });
   };
   const askToOpen = async (): Promise<void> => {
