@@ -10,9 +10,10 @@ import { Ago } from '../ui/time.tsx';
 import css from './dashboard.module.css';
 
 const READ = 100;
+const MAX_PAGES = 5;
 const SHOWN = 6;
-/** Runs have a list of their own, and signing in changes nothing. */
-const ROUTINE = /^(auth\.|task\.|webhook\.receive|run\.(create|rerun))/;
+/** Runs have a list of their own, and neither signing in nor reading files changes anything. */
+const ROUTINE = /^(auth\.|file\.|task\.|webhook\.receive|run\.(create|rerun))/;
 const GENERATED_ID = /^[0-9a-z]{16}$/;
 
 const VERBS: Record<string, string> = {
@@ -35,15 +36,24 @@ const VERBS: Record<string, string> = {
   test: 'Tested',
 };
 
+async function latestChanges(project: string | undefined): Promise<AuditEntry[]> {
+  const changes: AuditEntry[] = [];
+  let cursor: string | undefined;
+  for (let page = 0; page < MAX_PAGES && changes.length < SHOWN; page++) {
+    const { items, nextCursor } = await read(
+      api['audit-logs'].$get({ query: { project, outcome: 'ok', limit: String(READ), cursor } }),
+    );
+    changes.push(...items.filter(({ action, details }) => !ROUTINE.test(action) && !details.dryRun));
+    if (!nextCursor) break;
+    cursor = nextCursor;
+  }
+  return changes.slice(0, SHOWN);
+}
+
 /** The latest changes in the audit log. */
 export function Activity(): ReactNode {
   const { project } = useSession();
-  const query = useAnswer(['activity', project], async () => {
-    const { items } = await read(
-      api['audit-logs'].$get({ query: { project, outcome: 'ok', limit: String(READ) } }),
-    );
-    return items.filter(({ action, details }) => !ROUTINE.test(action) && !details.dryRun).slice(0, SHOWN);
-  });
+  const query = useAnswer(['activity', project], () => latestChanges(project));
   const all = (
     <LinkButton kind="quiet" to="/settings/audit">
       Audit log
@@ -85,6 +95,8 @@ function inWords({ action, target, details }: AuditEntry): string {
   if (verb === 'Saved' && Array.isArray(details.jobs) && details.jobs.length > 0)
     return `Saved ${details.jobs.length === 1 ? `job ${details.jobs[0].name}` : `${details.jobs.length} jobs`}`;
   if (action === 'member.grant') return `Gave ${target?.split('/').at(-1)} a role`;
+  if (action === 'terminal.open') return `Opened a terminal on ${target}`;
+  if (action === 'terminal.close') return `Closed a terminal on ${target}`;
   if (action === 'server.rotate') return `Rotated the secret of ${target}`;
   return `${verb ? `${verb} ${noun}` : action} ${name ?? ''}`.trim();
 }
