@@ -13,7 +13,7 @@ import { Form } from '../ui/form.tsx';
 import { Columns } from '../ui/layout.tsx';
 import { Loaded } from '../ui/states.tsx';
 import { changeSchedule, noted, useSchedules } from './saved-schedules.ts';
-import { newSchedule, ScheduleFields } from './schedule-fields.tsx';
+import { nameProblem, newSchedule, ScheduleFields } from './schedule-fields.tsx';
 
 interface AddProps {
   project: string;
@@ -39,7 +39,7 @@ export function AddScheduleDialog({ project: home, job: given, onClose }: AddPro
   );
   return (
     <Dialog title={given ? `Schedule ${label}` : 'New schedule'} isWide onClose={onClose}>
-      <Form action={add} submit="Add the schedule" onSubmit={add.mutate}>
+      <Form action={add} submit="Add the schedule" isDisabled={!!nameProblem(draft)} onSubmit={add.mutate}>
         {!given && (
           <Columns min={220}>
             <JobPicker value={name} choice={choice} onChange={setName} />
@@ -83,7 +83,12 @@ export function EditScheduleDialog({
     <Dialog title={`Change the schedule of ${label}`} isWide onClose={onClose}>
       <Loaded query={job}>
         {({ definition }) => (
-          <Form action={save} submit="Save" isDisabled={changes.length === 0} onSubmit={save.mutate}>
+          <Form
+            action={save}
+            submit="Save"
+            isDisabled={changes.length === 0 || !!nameProblem(draft)}
+            onSubmit={save.mutate}
+          >
             <ScheduleFields
               value={draft}
               onChange={(change) => setDraft((old) => changed(old, change))}

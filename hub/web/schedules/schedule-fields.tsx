@@ -2,6 +2,7 @@ import { type ReactNode, useId, useMemo } from 'react';
 import type { WrittenParameter } from '../../../shared/api/templates.ts';
 import { checkTimezone, parseTimetable } from '../../../shared/cron/timetable.ts';
 import { errorMessage } from '../../../shared/errors.ts';
+import { JOB_NAME } from '../../../shared/names.ts';
 import { ParameterInputs } from '../jobs/parameter-inputs.tsx';
 import type { WrittenSchedule } from '../jobs/saved-jobs.ts';
 import { Button } from '../ui/button.tsx';
@@ -21,6 +22,11 @@ const ZONES = [...new Set(['UTC', ...Intl.supportedValuesOf('timeZone')])].map((
 
 export function newSchedule(): WrittenSchedule {
   return { cron: '0 2 * * *', timezone: localZone() };
+}
+
+export function nameProblem({ name }: WrittenSchedule): string | undefined {
+  if (!name || JOB_NAME.test(name)) return undefined;
+  return 'A name is up to 128 letters, digits, dots, dashes and underscores, and starts with a letter or digit.';
 }
 
 interface FieldsProps {
@@ -82,7 +88,7 @@ export function ScheduleFields({
             }
           />
         </Field>
-        <Field label="Schedule name">
+        <Field label="Schedule name" problem={nameProblem(value)}>
           <Input
             required={needsName}
             placeholder={needsName ? undefined : 'Optional'}
