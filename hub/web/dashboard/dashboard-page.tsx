@@ -3,9 +3,10 @@ import type { ReactNode } from 'react';
 import type { Overview } from '../../../shared/api/overview.ts';
 import type { Range } from '../../../shared/api/ranges.ts';
 import { useSession } from '../client/session.ts';
+import { LinkButton } from '../ui/button.tsx';
 import { RangeChoice, rangeOf } from '../ui/chart.range.tsx';
-import { Page, Stack } from '../ui/layout.tsx';
-import { Loaded } from '../ui/states.tsx';
+import { Card, Page, Stack } from '../ui/layout.tsx';
+import { Empty, Loaded } from '../ui/states.tsx';
 import { Activity } from './activity.tsx';
 import { NeedsAttention } from './attention.tsx';
 import css from './dashboard.module.css';
@@ -19,6 +20,26 @@ import { useOverview } from './use-overview.ts';
 import { useRunStats } from './use-run-stats.ts';
 
 export function DashboardPage(): ReactNode {
+  const { me, project, projects } = useSession();
+  if (!project || projects.some(({ name }) => name === project)) return <Dashboard />;
+  const all = (
+    <LinkButton to="/" search={{ project: undefined }}>
+      Show all projects
+    </LinkButton>
+  );
+  return (
+    <Page title="Dashboard">
+      <Card>
+        <Empty title="No such project" action={all}>
+          There is no project named {project}
+          {me.isAdmin ? '.' : ', or you have no role in it.'}
+        </Empty>
+      </Card>
+    </Page>
+  );
+}
+
+function Dashboard(): ReactNode {
   const { project, can } = useSession();
   const navigate = useNavigate({ from: '/' });
   const range = rangeOf(useSearch({ from: '/' }).range, 'week');
