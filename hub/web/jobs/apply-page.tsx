@@ -15,7 +15,7 @@ import { Form } from '../ui/form.tsx';
 import { Card, Page } from '../ui/layout.tsx';
 import { Changes, countChanges } from './changes.tsx';
 import { CodeEditor } from './code/code-editor.tsx';
-import { MaintainersOnly, ProjectField, useHomeProject } from './project-field.tsx';
+import { MaintainersOnly, ProjectField, useDraftProject } from './project-field.tsx';
 import { useLeaveGuard } from './use-leave-guard.ts';
 
 interface Source {
@@ -27,7 +27,7 @@ interface Source {
 const EXAMPLE = 'jobs:\n  - name: disk-space\n    script: df -h\n    on: all';
 
 export function ApplyPage(): ReactNode {
-  const home = useHomeProject();
+  const home = useDraftProject();
   return (
     <Page title="Apply YAML" parent={<Link to="/jobs">Jobs</Link>}>
       {home ? <ApplyForm home={home} /> : <MaintainersOnly />}

@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { useSession } from '../client/session.ts';
 import { Field, Select } from '../ui/form.tsx';
 import { Notice } from '../ui/states.tsx';
@@ -8,6 +8,14 @@ export function useHomeProject(wanted?: string): string | undefined {
   const { can, projectFor } = useSession();
   const home = wanted ?? projectFor('write:jobs');
   return can('write:jobs', home) ? home : undefined;
+}
+
+/** For a form: once it is open, choosing a project in the sidebar does not take it away, with its draft. */
+export function useDraftProject(wanted?: string): string | undefined {
+  const home = useHomeProject(wanted);
+  const [first, setFirst] = useState(home);
+  if (home && !first) setFirst(home);
+  return home ?? first;
 }
 
 /** Left out for someone who has only one project. */

@@ -7,7 +7,7 @@ import { useAnswer } from '../../client/queries.ts';
 import { LinkButton } from '../../ui/button.tsx';
 import { Page } from '../../ui/layout.tsx';
 import { Loaded, Notice } from '../../ui/states.tsx';
-import { MaintainersOnly, useHomeProject } from '../project-field.tsx';
+import { MaintainersOnly, useDraftProject } from '../project-field.tsx';
 import { readJob } from '../saved-jobs.ts';
 import { copyOf, jobForFile } from './draft.ts';
 import { JobEditor } from './job-editor.tsx';
@@ -18,7 +18,7 @@ type Origin = Partial<Record<'kind' | 'template' | 'file' | 'copy' | 'owner' | '
 export function NewJobPage(): ReactNode {
   const { kind, template, file, copy, owner, script, on } = useSearch({ from: '/jobs/new' });
   const origin = { kind, template, file, copy, owner, script, on };
-  const project = useHomeProject(owner);
+  const project = useDraftProject(owner);
   // Each visit asks anew, so a copy is never made of an older version.
   const start = useAnswer(['new-job', useId(), origin], () => startFrom(origin), { on: 'never' });
   const templates = (
