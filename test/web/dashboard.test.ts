@@ -28,6 +28,20 @@ describe('a new hub', () => {
     await page.getByRole('region', { name: 'Needs attention' }).getByRole('link', { name: command }).click();
     await page.waitForURL(`${fleet.url}/runs/${id}`);
   });
+
+  test('leaves reads out of the activity, and says when the chosen project is unknown', async () => {
+    await fleet.addAgent('files');
+    await fleet.apply({ name: 'greet', script: 'true' });
+    await fleet.api('/servers/files/files', { query: { path: '/' } });
+    const tab = await site.open('/?project=nope');
+    const { page } = tab;
+    await page.getByText('There is no project named nope.').waitFor();
+
+    await page.getByRole('link', { name: 'Show all projects' }).click();
+    const activity = page.getByRole('region', { name: 'Activity' });
+    expect(await activity.getByRole('listitem').first().innerText()).toContain('Saved job greet');
+    expect(await activity.innerText()).not.toContain('file.list');
+  });
 });
 
 describe('after a busy week', () => {

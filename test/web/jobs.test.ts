@@ -6,6 +6,8 @@ import type { Page } from '../../shared/api/fields.ts';
 import type { WrittenJob } from '../../shared/api/job-definition.ts';
 import type { Run } from '../../shared/api/runs.ts';
 import { readJobFile } from '../../shared/job-file.ts';
+import { addPerson } from '../support/people.ts';
+import { PHONE } from '../support/tab.ts';
 import { inspect } from './support/inspect.ts';
 import { button, field, link, MARKUP, savedJob, write } from './support/jobs.ts';
 import { loseNextStart } from './support/lost-answer.ts';
@@ -225,4 +227,42 @@ test('a viewer reads, is offered no change, and is refused by the hub', async ()
   });
   expect(status).toBe(403);
   expect(await tab.takeErrors()).toEqual([`403 ${fleet.url}/api/v1/apply`]);
+});
+
+test('with several projects, a job is named with its own, and a new one goes to no other', async () => {
+  await addPerson(fleet, 'mia', { default: 'maintainer', shop: 'operator' });
+  const jobs = [
+    { name: 'twin', description: 'One of two.', script: 'true', schedules: [{ cron: '@yearly' }] },
+  ];
+  for (const project of ['default', 'shop'])
+    await fleet.api('/apply', { method: 'POST', body: { project, jobs } });
+  const tab = await site.open('/', 'mia');
+  const { page } = tab;
+  await page.getByRole('region', { name: 'Up next' }).getByText('shop/twin').waitFor();
+  await page.getByRole('region', { name: 'Needs attention' }).getByText('default/broken').waitFor();
+
+  await page.setViewportSize(PHONE);
+  for (const list of ['schedules', 'jobs']) {
+    await page.goto(`${fleet.url}/${list}?text=twin`);
+    await page.getByText('in shop').waitFor();
+  }
+  await inspect(tab, 'jobs-of-projects');
+  await link(page, 'Run default/twin').click();
+  await link(page, 'default/twin').click();
+  await tab.submit('Delete');
+  await tab.shows('Delete default/twin?');
+
+  await page.goto(`${fleet.url}/jobs/new?project=shop`);
+  await page.getByText('takes the role maintainer').waitFor();
+  await page.goto(`${fleet.url}/jobs/new?${new URLSearchParams({ script: 'uptime\ndf -h', on: 'local' })}`);
+  await field(page, 'Name').fill('load');
+  await field(page, 'Show project').selectOption('shop');
+  await page.waitForURL(/project=shop/);
+  await tab.submit('Save');
+  await tab.shows('default/load');
+  expect((await savedJob(fleet, 'load')).definition).toEqual({
+    name: 'load',
+    script: 'uptime\ndf -h',
+    on: 'local',
+  });
 });

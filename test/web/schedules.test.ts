@@ -61,6 +61,38 @@ test('a schedule is built, changed, switched off, run now and deleted', async ()
   await button(page.getByRole('dialog'), 'Delete').click();
   await tab.shows('Schedules');
   expect(await schedules()).toBeUndefined();
+
+  const yearly = page.getByRole('row', { name: /warm-cache.*disabled/ });
+  await button(yearly, 'Delete the schedule of warm-cache').click();
+  await button(page.getByRole('dialog'), 'Delete').click();
+  await yearly.waitFor({ state: 'detached' });
+  expect((await savedJob(fleet, 'warm-cache')).definition.schedules).toEqual([{ cron: '@reboot' }]);
+});
+
+test('the builder warns of a schedule at the same instant, and refuses a bad name at its field', async () => {
+  const schedules = [
+    { name: 'new-year', cron: '0 2 1 1 *' },
+    { cron: '0 2 * * *', enabled: false },
+  ];
+  await fleet.apply({ name: 'sync', on: 'local', script: 'true', overlap: 'queue', schedules });
+  const tab = await site.open('/jobs/default/sync?tab=schedules&add=schedule');
+  const { page } = tab;
+  const warning = page.getByRole('status').filter({ hasText: 'same instant' });
+  await field(page, 'Time zone').fill('UTC');
+  await field(page, 'Schedule name').fill('two words');
+  await page.getByText(/^A name is up to 128/).waitFor();
+  expect(await button(page, 'Add the schedule').isDisabled()).toBe(true);
+  expect(await warning.innerText()).toMatch(
+    /^[^\n]*new-year, first on [^\n]*"queue", so one of the runs will wait/,
+  );
+  await inspect(tab, 'schedule-conflict');
+  await tab.submit('Add the schedule', { 'Schedule name': 'nightly' });
+
+  await link(page.getByRole('row', { name: /nightly/ }), 'Change the schedule of sync').click();
+  await page.getByRole('heading', { name: 'Change the schedule of sync' }).waitFor();
+  expect(await warning.innerText()).not.toContain('nightly');
+  await field(page, 'At').fill('03:00');
+  await warning.waitFor({ state: 'detached' });
 });
 
 test("a schedule's runs and misses arrive as they happen", async () => {
