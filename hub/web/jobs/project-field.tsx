@@ -1,13 +1,21 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { useSession } from '../client/session.ts';
 import { Field, Select } from '../ui/form.tsx';
 import { Notice } from '../ui/states.tsx';
 
-/** Where a new job goes, unless they say otherwise. Nothing if they may save jobs nowhere. */
+/** Where a new job goes, unless they say otherwise. Nothing if they may not save jobs there. */
 export function useHomeProject(wanted?: string): string | undefined {
-  const { projectsWith, projectFor } = useSession();
-  const open = projectsWith('write:jobs');
-  return [wanted, projectFor('write:jobs')].find((name) => name && open.includes(name)) ?? open[0];
+  const { can, projectFor } = useSession();
+  const home = wanted ?? projectFor('write:jobs');
+  return can('write:jobs', home) ? home : undefined;
+}
+
+/** For a form: once it is open, choosing a project in the sidebar does not take it away, with its draft. */
+export function useDraftProject(wanted?: string): string | undefined {
+  const home = useHomeProject(wanted);
+  const [first, setFirst] = useState(home);
+  if (home && !first) setFirst(home);
+  return home ?? first;
 }
 
 /** Left out for someone who has only one project. */

@@ -4,6 +4,7 @@ import { canonicalJson } from '../../../shared/canonical-json.ts';
 import { api, read } from '../client/api.ts';
 import { useAction } from '../client/use-action.ts';
 import { changed } from '../jobs/editor/part.ts';
+import { useJobLabel } from '../jobs/job-label.tsx';
 import { JobPicker, useJobChoice } from '../jobs/job-picker.tsx';
 import { ProjectField } from '../jobs/project-field.tsx';
 import { type SavedJob, useJob, type WrittenSchedule } from '../jobs/saved-jobs.ts';
@@ -11,8 +12,8 @@ import { Dialog } from '../ui/dialog.tsx';
 import { Form } from '../ui/form.tsx';
 import { Columns } from '../ui/layout.tsx';
 import { Loaded } from '../ui/states.tsx';
-import { changeSchedule, noted } from './saved-schedules.ts';
-import { newSchedule, ScheduleFields } from './schedule-fields.tsx';
+import { changeSchedule, noted, useSchedules } from './saved-schedules.ts';
+import { nameProblem, newSchedule, ScheduleFields } from './schedule-fields.tsx';
 
 interface AddProps {
   project: string;
@@ -26,17 +27,19 @@ export function AddScheduleDialog({ project: home, job: given, onClose }: AddPro
   const [name, setName] = useState(given?.name ?? '');
   const [draft, setDraft] = useState(newSchedule);
   const choice = useJobChoice(project, name);
+  const definition = (given ?? choice.job)?.definition;
+  const label = useJobLabel()(project, name);
   const add = useAction(
     async () => noted(await read(api.schedules.$post({ query: { project }, json: { job: name, ...draft } }))),
     {
       isInForm: true,
-      done: `Scheduled ${name}.`,
+      done: `Scheduled ${label}.`,
       onDone: onClose,
     },
   );
   return (
-    <Dialog title={given ? `Schedule ${name}` : 'New schedule'} isWide onClose={onClose}>
-      <Form action={add} submit="Add the schedule" onSubmit={add.mutate}>
+    <Dialog title={given ? `Schedule ${label}` : 'New schedule'} isWide onClose={onClose}>
+      <Form action={add} submit="Add the schedule" isDisabled={!!nameProblem(draft)} onSubmit={add.mutate}>
         {!given && (
           <Columns min={220}>
             <JobPicker value={name} choice={choice} onChange={setName} />
@@ -46,7 +49,8 @@ export function AddScheduleDialog({ project: home, job: given, onClose }: AddPro
         <ScheduleFields
           value={draft}
           onChange={(change) => setDraft((old) => changed(old, change))}
-          parameters={(given ?? choice.job)?.definition.params ?? []}
+          parameters={definition?.params ?? []}
+          siblings={{ schedules: definition?.schedules ?? [], overlap: definition?.overlap }}
           error={add.error}
         />
       </Form>
@@ -64,6 +68,8 @@ export function EditScheduleDialog({
   const [before] = useState(() => fieldsOf({ ...schedule, name: schedule.name ?? undefined }));
   const [draft, setDraft] = useState<WrittenSchedule>(before);
   const job = useJob({ project: schedule.project, name: schedule.job });
+  const { data: all = [] } = useSchedules({ project: schedule.project, job: schedule.job });
+  const label = useJobLabel()(schedule.project, schedule.job);
   // Only what was changed here, so that someone else's change to another field stays.
   const changes = Object.entries(fieldsOf(draft)).filter(
     ([name, value]) => canonicalJson([value]) !== canonicalJson([before[name as keyof typeof before]]),
@@ -74,14 +80,23 @@ export function EditScheduleDialog({
     onDone: onClose,
   });
   return (
-    <Dialog title={`Change the schedule of ${schedule.job}`} isWide onClose={onClose}>
+    <Dialog title={`Change the schedule of ${label}`} isWide onClose={onClose}>
       <Loaded query={job}>
         {({ definition }) => (
-          <Form action={save} submit="Save" isDisabled={changes.length === 0} onSubmit={save.mutate}>
+          <Form
+            action={save}
+            submit="Save"
+            isDisabled={changes.length === 0 || !!nameProblem(draft)}
+            onSubmit={save.mutate}
+          >
             <ScheduleFields
               value={draft}
               onChange={(change) => setDraft((old) => changed(old, change))}
               parameters={definition.params ?? []}
+              siblings={{
+                schedules: all.filter(({ id }) => id !== schedule.id),
+                overlap: definition.overlap,
+              }}
               needsName={!!before.name}
               error={save.error}
             />

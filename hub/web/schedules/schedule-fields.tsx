@@ -2,6 +2,7 @@ import { type ReactNode, useId, useMemo } from 'react';
 import type { WrittenParameter } from '../../../shared/api/templates.ts';
 import { checkTimezone, parseTimetable } from '../../../shared/cron/timetable.ts';
 import { errorMessage } from '../../../shared/errors.ts';
+import { JOB_NAME } from '../../../shared/names.ts';
 import { ParameterInputs } from '../jobs/parameter-inputs.tsx';
 import type { WrittenSchedule } from '../jobs/saved-jobs.ts';
 import { Button } from '../ui/button.tsx';
@@ -9,6 +10,7 @@ import { Checkbox, Field, Input, Select } from '../ui/form.tsx';
 import { Columns } from '../ui/layout.tsx';
 import { Notice } from '../ui/states.tsx';
 import { useDebounced } from '../ui/use-debounced.ts';
+import { Conflicts, type Siblings } from './conflicts.tsx';
 import { CronBuilder } from './cron-builder.tsx';
 import { NextTimes } from './next-times.tsx';
 import { localZone } from './presets.ts';
@@ -22,17 +24,30 @@ export function newSchedule(): WrittenSchedule {
   return { cron: '0 2 * * *', timezone: localZone() };
 }
 
+export function nameProblem({ name }: WrittenSchedule): string | undefined {
+  if (!name || JOB_NAME.test(name)) return undefined;
+  return 'A name is up to 128 letters, digits, dots, dashes and underscores, and starts with a letter or digit.';
+}
+
 interface FieldsProps {
   value: WrittenSchedule;
   /** `undefined` takes a field out. */
   onChange(change: Partial<WrittenSchedule>): void;
   /** The job's. */
   parameters: WrittenParameter[];
+  siblings: Siblings;
   needsName?: boolean;
   error?: Error | null;
 }
 
-export function ScheduleFields({ value, onChange, parameters, needsName, error }: FieldsProps): ReactNode {
+export function ScheduleFields({
+  value,
+  onChange,
+  parameters,
+  siblings,
+  needsName,
+  error,
+}: FieldsProps): ReactNode {
   const { name = '', missed = 'skip', enabled = true } = value;
   const values = Object.fromEntries(
     Object.entries(value.params ?? {}).map(([key, each]) => [key, String(each)]),
@@ -46,7 +61,7 @@ export function ScheduleFields({ value, onChange, parameters, needsName, error }
     setValues(Object.fromEntries(Object.entries(values).filter(([key]) => !strays.includes(key))));
   return (
     <>
-      <Timing value={value} onChange={onChange} />
+      <Timing value={value} onChange={onChange} siblings={siblings} />
       {parameters.length > 0 && (
         <Columns min={280}>
           <ParameterInputs
@@ -73,7 +88,7 @@ export function ScheduleFields({ value, onChange, parameters, needsName, error }
             }
           />
         </Field>
-        <Field label="Schedule name">
+        <Field label="Schedule name" problem={nameProblem(value)}>
           <Input
             required={needsName}
             placeholder={needsName ? undefined : 'Optional'}
@@ -92,9 +107,10 @@ export function ScheduleFields({ value, onChange, parameters, needsName, error }
 }
 
 function Timing({
-  value: { cron, timezone = 'UTC' },
+  value: { cron, timezone = 'UTC', enabled = true },
   onChange,
-}: Pick<FieldsProps, 'value' | 'onChange'>): ReactNode {
+  siblings,
+}: Pick<FieldsProps, 'value' | 'onChange' | 'siblings'>): ReactNode {
   const list = useId();
   const typed = useDebounced(useMemo(() => ({ cron, timezone }), [cron, timezone]));
   // The hub's own rules, so that it is not asked about half an expression.
@@ -125,6 +141,7 @@ function Timing({
         </Field>
       </Columns>
       {!zoneProblem && !cronProblem && <NextTimes {...typed} />}
+      {enabled && <Conflicts {...typed} siblings={siblings} />}
     </>
   );
 }

@@ -1,14 +1,17 @@
 import { Link } from '@tanstack/react-router';
-import { Pencil, Play } from 'lucide-react';
+import { Pencil, Play, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Schedule } from '../../../shared/api/schedules.ts';
 import { useSession } from '../client/session.ts';
+import { useListedJobLabel } from '../jobs/job-label.tsx';
+import css from '../jobs/jobs.module.css';
 import { LastRun } from '../jobs/last-run.tsx';
 import { Badge } from '../ui/badges.tsx';
-import { LinkButton } from '../ui/button.tsx';
+import { Button, LinkButton } from '../ui/button.tsx';
 import { Table } from '../ui/table.tsx';
 import { Ago, Countdown } from '../ui/time.tsx';
 import { EnableSwitch } from './enable-switch.tsx';
+import { useDeleteSchedule } from './use-delete-schedule.ts';
 
 export function NextRun({ of: { enabled, nextRunAt } }: { of: Schedule }): ReactNode {
   if (nextRunAt) return <Countdown to={nextRunAt} />;
@@ -25,6 +28,7 @@ interface TableProps {
 
 export function ScheduleTable({ schedules, isOfOneJob, ...rest }: TableProps): ReactNode {
   const { project, projects } = useSession();
+  const hasProjects = !isOfOneJob && !project && projects.length > 1;
   return (
     <Table
       {...rest}
@@ -46,13 +50,16 @@ export function ScheduleTable({ schedules, isOfOneJob, ...rest }: TableProps): R
               <span className="strong">
                 {[!isOfOneJob && schedule.job, schedule.name].filter(Boolean).join(' · ') || schedule.cron}
               </span>
+              {hasProjects && (
+                <div className={css.whenNarrow}>
+                  <span className="clip soft">in {schedule.project}</span>
+                </div>
+              )}
               <span className="clip soft">{schedule.description}</span>
             </Link>
           ),
         },
-        !isOfOneJob &&
-          !project &&
-          projects.length > 1 && { title: 'Project', isMinor: true, cell: (each) => each.project },
+        hasProjects && { title: 'Project', isMinor: true, cell: (each) => each.project },
         { title: 'Zone', isMinor: true, cell: ({ timezone }) => <span className="soft">{timezone}</span> },
         { title: 'Next run', sortKey: 'next', cell: (schedule) => <NextRun of={schedule} /> },
         {
@@ -89,8 +96,11 @@ export function ScheduleTable({ schedules, isOfOneJob, ...rest }: TableProps): R
   );
 }
 
-function Actions({ of: { project: owner, job, id } }: { of: Schedule }): ReactNode {
+function Actions({ of: schedule }: { of: Schedule }): ReactNode {
+  const { project: owner, job, id } = schedule;
+  const { askToDelete, isKept } = useDeleteSchedule();
   const { can } = useSession();
+  const label = useListedJobLabel()(owner, job);
   return (
     <>
       {can('run:jobs', owner) && (
@@ -100,7 +110,7 @@ function Actions({ of: { project: owner, job, id } }: { of: Schedule }): ReactNo
           to="/jobs/$owner/$name/run"
           params={{ owner, name: job }}
           search={{ schedule: id }}
-          aria-label={`Run ${job} now`}
+          aria-label={`Run ${label} now`}
           title="Run now"
         />
       )}
@@ -111,8 +121,18 @@ function Actions({ of: { project: owner, job, id } }: { of: Schedule }): ReactNo
           to="/schedules/$owner/$id"
           params={{ owner, id }}
           search={{ edit: 'schedule' }}
-          aria-label={`Change the schedule of ${job}`}
+          aria-label={`Change the schedule of ${label}`}
           title="Change"
+        />
+      )}
+      {can('write:jobs', owner) && (
+        <Button
+          kind="quiet"
+          icon={Trash2}
+          disabled={!isKept}
+          onClick={() => askToDelete(schedule)}
+          aria-label={`Delete the schedule of ${label}`}
+          title="Delete"
         />
       )}
     </>
