@@ -118,8 +118,9 @@ test('the form for a run is as it was after a reload and after Back, and blank w
 
   await page.reload();
   expect(await command.inputValue()).toBe('echo half done');
-  await page.getByRole('link', { name: 'Servers' }).click();
-  await tab.shows('Servers');
+  await page.getByRole('link', { name: 'Save as a job' }).click();
+  await tab.shows('New job');
+  await page.getByRole('textbox', { name: 'Script' }).getByText('half done').waitFor();
   await page.goBack();
   expect([await command.inputValue(), await page.getByLabel('Batch').inputValue()]).toEqual([
     'echo half done',

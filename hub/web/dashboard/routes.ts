@@ -1,4 +1,5 @@
-import { createRoute, lazyRouteComponent } from '@tanstack/react-router';
+import { createRoute } from '@tanstack/react-router';
+import { lazyView } from '../shell/lazy-view.ts';
 import { rootRoute } from '../shell/root.ts';
 import { searchOf } from '../shell/search.ts';
 
@@ -7,6 +8,6 @@ export const dashboardRoutes = [
     getParentRoute: () => rootRoute,
     path: '/',
     validateSearch: searchOf('range', 'quick'),
-    component: lazyRouteComponent(() => import('./dashboard-page.tsx'), 'DashboardPage'),
+    component: lazyView(() => import('./dashboard-page.tsx'), 'DashboardPage'),
   }),
 ] as const;

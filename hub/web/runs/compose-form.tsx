@@ -4,7 +4,7 @@ import type { RunPlan, RunRequestInput } from '../../../shared/api/runs.ts';
 import { plural } from '../../../shared/units.ts';
 import { HubError } from '../client/api.ts';
 import { useSession } from '../client/session.ts';
-import { Button } from '../ui/button.tsx';
+import { Button, LinkButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Checkbox, Field, Form, Select, Textarea } from '../ui/form.tsx';
 import { Card } from '../ui/layout.tsx';
@@ -67,12 +67,23 @@ export function ComposeForm({ first, firstProject }: { first: Draft; firstProjec
           isDisabled={isEmpty}
           onSubmit={() => starter.start(request)}
           others={
-            <Button
-              disabled={isEmpty || dryRun.isPending || starter.isPending}
-              onClick={() => dryRun.mutate(request)}
-            >
-              Dry run
-            </Button>
+            <>
+              {!isEmpty && (
+                <LinkButton
+                  kind="quiet"
+                  to="/jobs/new"
+                  search={{ script: draft.command, on: draft.on || undefined, owner: project }}
+                >
+                  Save as a job
+                </LinkButton>
+              )}
+              <Button
+                disabled={isEmpty || dryRun.isPending || starter.isPending}
+                onClick={() => dryRun.mutate(request)}
+              >
+                Dry run
+              </Button>
+            </>
           }
         >
           <Field

@@ -1,4 +1,5 @@
-import { createRoute, lazyRouteComponent } from '@tanstack/react-router';
+import { createRoute } from '@tanstack/react-router';
+import { lazyView } from '../shell/lazy-view.ts';
 import { rootRoute } from '../shell/root.ts';
 import { searchOf } from '../shell/search.ts';
 
@@ -7,12 +8,12 @@ export const scheduleRoutes = [
     getParentRoute: () => rootRoute,
     path: '/schedules',
     validateSearch: searchOf('text', 'state', 'sort', 'add'),
-    component: lazyRouteComponent(() => import('./schedules-page.tsx'), 'SchedulesPage'),
+    component: lazyView(() => import('./schedules-page.tsx'), 'SchedulesPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/schedules/$owner/$id',
     validateSearch: searchOf('edit'),
-    component: lazyRouteComponent(() => import('./schedule-page.tsx'), 'SchedulePage'),
+    component: lazyView(() => import('./schedule-page.tsx'), 'SchedulePage'),
   }),
 ] as const;

@@ -1,4 +1,5 @@
-import { createRoute, lazyRouteComponent } from '@tanstack/react-router';
+import { createRoute } from '@tanstack/react-router';
+import { lazyView } from '../shell/lazy-view.ts';
 import { rootRoute } from '../shell/root.ts';
 import { searchOf } from '../shell/search.ts';
 
@@ -7,17 +8,17 @@ export const serverRoutes = [
     getParentRoute: () => rootRoute,
     path: '/servers',
     validateSearch: searchOf('on', 'status', 'add', 'after'),
-    component: lazyRouteComponent(() => import('./servers-page.tsx'), 'ServersPage'),
+    component: lazyView(() => import('./servers-page.tsx'), 'ServersPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/servers/$name',
     validateSearch: searchOf('range'),
-    component: lazyRouteComponent(() => import('./server-page.tsx'), 'ServerPage'),
+    component: lazyView(() => import('./server-page.tsx'), 'ServerPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/servers/$name/settings',
-    component: lazyRouteComponent(() => import('./server-settings-page.tsx'), 'ServerSettingsPage'),
+    component: lazyView(() => import('./server-settings-page.tsx'), 'ServerSettingsPage'),
   }),
 ] as const;
