@@ -5,6 +5,7 @@ const FILTERS = [
   'job',
   'status',
   'server',
+  'dir',
   'command',
   'trigger',
   'schedule',
@@ -21,6 +22,7 @@ export function withRunFilters(command: Command): Command {
     .option('--job <name>', 'only those of this job')
     .option('--status <statuses>', 'only these, such as failed,lost')
     .option('--server <name>', 'only those with a task on this server')
+    .option('--dir <path>', 'only those that were given exactly this working directory')
     .option('--command <text>', 'only those whose command contains this')
     .option('--trigger <trigger>', 'only those started by this: manual, schedule, webhook or workflow')
     .option('--schedule <id>', 'only those of this schedule')

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Run, RunSummary } from '../../shared/api/runs.ts';
 import { printable } from '../../shared/output/clean.ts';
+import { runName } from '../../shared/run-title.ts';
 import { describeCounts, isFinal } from '../../shared/statuses.ts';
 import { formatDuration, parseDuration } from '../../shared/units.ts';
 import { listAndShow } from '../client/actions.ts';
@@ -142,18 +143,9 @@ async function wait(id: string, flags: ClientFlags & { maxWait?: number }): Prom
   process.exitCode = exitCodeOf(run);
 }
 
-function rowOf({
-  id,
-  status,
-  counts,
-  createdAt,
-  finishedAt,
-  project,
-  createdBy,
-  job,
-  command,
-  rehearsal,
-}: RunSummary): Cell[] {
+function rowOf(run: RunSummary): Cell[] {
+  const { id, status, counts, createdAt, finishedAt, project, createdBy, job, command, rehearsal } = run;
+  const name = job ? `job ${job}` : runName(run);
   return [
     id,
     { text: status, style: styleOf(status) },
@@ -162,7 +154,7 @@ function rowOf({
     project,
     shorten(createdBy, 20),
     describeCounts(counts) || '-',
-    job ? `job ${job}${rehearsal ? ' (rehearsal)' : ''}` : command,
+    name ? `${name}${rehearsal ? ' (rehearsal)' : ''}` : command,
   ];
 }
 
@@ -174,6 +166,7 @@ function describeRun(run: Run): string {
       .map(([name, value]) => `${name}=${value}`)
       .join(' '),
     Rehearsal: run.rehearsal ? 'yes' : null,
+    Step: run.step && `${run.workflow} / ${run.step}`,
     'Step of': run.parentId,
     'Scheduled for': run.scheduledFor,
     Secrets: run.secrets.join(', '),

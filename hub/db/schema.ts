@@ -88,6 +88,13 @@ interface RunsTable {
   slotAt: Time | null;
   /** The run of the workflow of which it is a step. */
   parentId: string | null;
+  /** The names of that workflow and of the step. They outlast its run, and a rerun keeps them. */
+  workflow: string | null;
+  step: string | null;
+  /** Once it has ended, if the last attempts on all its servers exited with the same. */
+  exitCode: number | null;
+  /** As in `options`, for an index. */
+  dir: string | null;
   isRehearsal: Flag;
   overlap: 'skip' | 'queue' | 'allow';
   /** An earlier run is in its way only on the servers where that one has not ended. */

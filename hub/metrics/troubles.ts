@@ -1,6 +1,7 @@
 import { type Expression, type SqlBool, sql } from 'kysely';
 import type { Attention } from '../../shared/api/overview.ts';
 import type { Right } from '../../shared/rights.ts';
+import { runTitle } from '../../shared/run-title.ts';
 import { DAY, MINUTE } from '../../shared/units.ts';
 import { groupBy } from '../db/in-groups.ts';
 import type { Db } from '../db/schema.ts';
@@ -26,7 +27,8 @@ export async function troubles(
   return {
     failingJobs: await failingJobs(db, scope),
     lostRuns: await unhappyRuns(db, scope, since, sql`status = 'lost'`),
-    failedCommands: await unhappyRuns(db, scope, since, sql`status <> 'lost'`),
+    // A step's failure is its workflow's.
+    failedCommands: await unhappyRuns(db, scope, since, sql`status <> 'lost' and "parentId" is null`),
     missedSlots: await missedSlots(db, scope, since),
     undeliveredAlerts: await undeliveredAlerts(db, scope, since),
     withoutChannel: await withoutChannel(db, scope),
@@ -62,12 +64,11 @@ async function unhappyRuns(
     .executeTakeFirstOrThrow();
   if (count === 0) return { count, items: [] };
   const rows = await runs
-    .select(['id', 'job', 'command'])
+    .select(['id', 'job', 'workflow', 'step', 'command'])
     .orderBy('finishedAt', 'desc')
     .limit(NAMED)
     .execute();
-  const titleOf = (command: string): string => command.trim().split('\n', 1)[0]?.slice(0, TITLE_LENGTH) ?? '';
-  return { count, items: rows.map(({ id, job, command }) => ({ id, title: job ?? titleOf(command) })) };
+  return { count, items: rows.map((run) => ({ id: run.id, title: runTitle(run, TITLE_LENGTH) })) };
 }
 
 async function missedSlots(db: Db, scope: Scope, since: number): Promise<Attention['missedSlots']> {

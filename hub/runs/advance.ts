@@ -43,7 +43,9 @@ export async function advanceRun(turn: Turn, runId: string, events: Events): Pro
     status,
     counts: JSON.stringify(counts),
     startedAt: run.startedAt ?? (counts.running > 0 ? now : null),
-    ...(isFinal(status) ? await ending(tx, runId, counts) : { reason: null, finishedAt: null }),
+    ...(isFinal(status)
+      ? await ending(tx, runId, counts)
+      : { reason: null, finishedAt: null, exitCode: null }),
   });
 }
 
@@ -70,9 +72,13 @@ async function countTasks(tx: Db, runId: string): Promise<{ counts: Counts; held
   return { counts, held: counts.queued - (rows.find(({ status }) => status === 'queued')?.admitted ?? 0) };
 }
 
-async function ending(tx: Db, runId: string, counts: Counts): Promise<Pick<RunRow, 'reason' | 'finishedAt'>> {
-  const [last = { finishedAt: null, reason: null }] = await selectLastEnding(tx, { runId });
+async function ending(
+  tx: Db,
+  runId: string,
+  counts: Counts,
+): Promise<Pick<RunRow, 'reason' | 'finishedAt' | 'exitCode'>> {
+  const [last = { finishedAt: null, reason: null, exitCode: null }] = await selectLastEnding(tx, { runId });
   const total = countAll(counts);
   const summary = total === 1 ? last.reason : `Of ${total} servers: ${describeCounts(counts)}.`;
-  return { finishedAt: last.finishedAt, reason: counts.completed === total ? null : summary };
+  return { ...last, reason: counts.completed === total ? null : summary };
 }

@@ -30,8 +30,9 @@ const FIELDS = [
   'reason',
   'command',
 ] as const;
+const LAST_FIELDS = ['exitCode', 'workflow', 'step'] as const;
 
-const CSV_HEADER = csvLine([...FIELDS, 'params', 'rehearsal', 'durationMs', ...STATUSES]);
+const CSV_HEADER = csvLine([...FIELDS, 'params', 'rehearsal', 'durationMs', ...STATUSES, ...LAST_FIELDS]);
 
 export interface ExportParts {
   history: History;
@@ -69,5 +70,6 @@ function asCsv(run: RunSummary): string {
     String(rehearsal),
     startedAt && finishedAt ? Date.parse(finishedAt) - Date.parse(startedAt) : null,
     ...STATUSES.map((status) => counts[status] ?? 0),
+    ...LAST_FIELDS.map((field) => run[field]),
   ]);
 }

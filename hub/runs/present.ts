@@ -13,6 +13,7 @@ export function presentRun(run: RunRow): RunSummary {
     id: run.id,
     status: run.status,
     reason: run.reason,
+    exitCode: run.exitCode,
     project: run.project,
     job: run.job,
     jobVersion: run.jobVersion,
@@ -21,6 +22,8 @@ export function presentRun(run: RunRow): RunSummary {
     scheduleId: run.scheduleId,
     scheduledFor: isoTime(run.slotAt),
     parentId: run.parentId,
+    workflow: run.workflow,
+    step: run.step,
     adHoc: run.isAdHoc === 1,
     rehearsal: run.isRehearsal === 1,
     params: JSON.parse(run.params),
@@ -74,8 +77,10 @@ export function presentTask(task: TaskRow, presence: Presence): Task {
   };
 }
 
-export function presentStep({ name, job, needs, onFailure, status, reason, childId }: StepRow): Step {
-  return { name, job, needs: JSON.parse(needs), onFailure, status, reason, runId: childId };
+export function presentStep(step: StepRow & Pick<RunRow, 'startedAt' | 'finishedAt'>): Step {
+  const { name, job, needs, onFailure, status, reason, childId } = step;
+  const times = { startedAt: isoTime(step.startedAt), finishedAt: isoTime(step.finishedAt) };
+  return { name, job, needs: JSON.parse(needs), onFailure, status, reason, runId: childId, ...times };
 }
 
 function whyWaiting(

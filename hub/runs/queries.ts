@@ -1,5 +1,5 @@
 /** The queries that every task causes. */
-import type { Insertable, Updateable } from 'kysely';
+import { type Insertable, sql, type Updateable } from 'kysely';
 import { IS_OPEN } from '../db/open-tasks.ts';
 import { prepared } from '../db/prepared.ts';
 import type { Db, Tables } from '../db/schema.ts';
@@ -106,10 +106,14 @@ export const selectNextHeld = prepared((db, { runId, count }: OfRun & { count: n
   queuedIn(db, runId).where('admittedAt', 'is', null).orderBy('position').limit(count),
 );
 
+const AGREED_EXIT_CODE = sql<number | null>`
+  case when count("exitCode") = count(*) and min("exitCode") = max("exitCode") then min("exitCode") end`;
+
 export const selectLastEnding = prepared((db, { runId }: OfRun) =>
   db
     .selectFrom('tasks')
     .select(({ fn }) => [fn.max('finishedAt').as('finishedAt'), fn.max('reason').as('reason')])
+    .select(AGREED_EXIT_CODE.as('exitCode'))
     .where('runId', '=', runId)
     .where('isRetried', '=', 0),
 );
@@ -147,7 +151,13 @@ export const selectServerQueues = prepared((db, { serverIds, now }: { serverIds:
 );
 
 export const selectSteps = prepared((db, { runId }: OfRun) =>
-  db.selectFrom('steps').selectAll().where('runId', '=', runId).orderBy('position'),
+  db
+    .selectFrom('steps')
+    .leftJoin('runs as child', 'child.id', 'steps.childId')
+    .selectAll('steps')
+    .select(['child.startedAt', 'child.finishedAt'])
+    .where('runId', '=', runId)
+    .orderBy('position'),
 );
 
 export const selectProviders = prepared((db, { project }: { project: string }) =>

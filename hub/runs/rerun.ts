@@ -27,6 +27,8 @@ export async function draftRerun(
     isAdHoc: first.isAdHoc,
     byHubAdmin: flag(byHubAdmin),
     rerunOf: id,
+    workflow: first.workflow,
+    step: first.step,
   };
   if (first.kind === 'workflow') {
     if (failedOnly && first.reason === null) throw nothingToRerun(`Every step of ${id} completed.`);

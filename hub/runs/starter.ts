@@ -27,6 +27,8 @@ export type Cause = Pick<RunRow, 'project' | 'triggeredBy' | 'createdBy' | 'crea
       | 'scheduleId'
       | 'slotAt'
       | 'parentId'
+      | 'workflow'
+      | 'step'
       | 'idempotencyKey'
       | 'requestHash'
     >

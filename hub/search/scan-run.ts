@@ -12,7 +12,7 @@ type Task = Pick<TaskRow, 'id' | 'position' | 'attempt' | 'serverName' | 'output
 /** A short stretch of work has been done. `next` is where to go on, if the search may stop here. */
 export interface Progress {
   next?: Bookmark;
-  hit?: Omit<SearchHit, 'runId' | 'runCreatedAt' | 'project' | 'job'>;
+  hit?: Omit<SearchHit, 'runId' | 'runCreatedAt' | 'project' | 'job' | 'title'>;
 }
 
 const selectWithOutput = prepared((db, { runId, server }: { runId: string; server: string | undefined }) =>

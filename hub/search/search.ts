@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { SearchHit, SearchPage, SearchQuery } from '../../shared/api/search.ts';
 import { errorCode } from '../../shared/errors.ts';
+import { runTitle } from '../../shared/run-title.ts';
 import { SECOND } from '../../shared/units.ts';
 import type { Db, RunRow } from '../db/schema.ts';
 import { isoTime } from '../http/paging.ts';
@@ -119,6 +120,7 @@ export class OutputSearch {
               runCreatedAt: isoTime(row.createdAt),
               project: row.project,
               job: row.job,
+              title: runTitle(row),
               ...hit,
             },
         };

@@ -150,6 +150,6 @@ async function startStep(
   };
   // Its target and its values are the workflow's doing, so only a maintainer may repeat it on its own.
   const cause = { project, createdBy, createdByName, byHubAdmin, parentId: run.id, isAdHoc: 1 } as const;
-  return (await starter.startOrFail(turn, { ...cause, triggeredBy: 'workflow' }, job && jobOf(job), order))
-    .id;
+  const origin = { triggeredBy: 'workflow', workflow: run.job, step: name } as const;
+  return (await starter.startOrFail(turn, { ...cause, ...origin }, job && jobOf(job), order)).id;
 }

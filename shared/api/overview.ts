@@ -8,7 +8,10 @@ function some<Shape extends z.ZodRawShape>(shape: Shape, description: string) {
 }
 
 const ofJob = { project: z.string(), job: z.string() };
-const ofRun = { id: z.string(), title: z.string().describe("Its job, or its command's start.") };
+const ofRun = {
+  id: z.string(),
+  title: z.string().describe("Its job, `workflow / step`, or its command's start."),
+};
 
 export const overviewSchema = z
   .object({
@@ -28,7 +31,10 @@ export const overviewSchema = z
       fullDisks: some({ name: z.string(), percent: z.number() }, 'Of online servers. Fullest first.'),
       failingJobs: some({ ...ofJob, failures: z.int() }, 'Those that have not completed since they failed.'),
       lostRuns: some(ofRun, 'In the last 24 hours.'),
-      failedCommands: some(ofRun, 'Runs without a job, in the last 24 hours.'),
+      failedCommands: some(
+        ofRun,
+        'Runs that are neither a job nor part of a workflow, in the last 24 hours.',
+      ),
       missedSlots: some(
         { ...ofJob, slots: z.int() },
         'Jobs with slots that never ran, in the last 24 hours.',

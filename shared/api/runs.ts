@@ -146,6 +146,10 @@ export const runSummarySchema = z
     id: z.string(),
     status: statusSchema,
     reason: z.string().nullable(),
+    exitCode: z
+      .int()
+      .nullable()
+      .describe('Once it has ended, if the last attempts on all its servers exited with the same.'),
     project: z.string(),
     job: z.string().nullable(),
     jobVersion: z.int().nullable(),
@@ -154,6 +158,8 @@ export const runSummarySchema = z
     scheduleId: z.string().nullable(),
     scheduledFor: timeSchema.nullable(),
     parentId: z.string().nullable().describe('The run of the workflow of which it is a step.'),
+    workflow: z.string().nullable().describe("For a step, or a rerun of one: its workflow's name."),
+    step: z.string().nullable().describe('Its own name in that workflow.'),
     adHoc: z
       .boolean()
       .describe('Anything but a saved job on its own targets. Only a maintainer controls it.'),
@@ -195,6 +201,8 @@ const stepSchema = z
     status: statusSchema,
     reason: z.string().nullable(),
     runId: z.string().nullable().describe('Its own run, once it has one.'),
+    startedAt: timeSchema.nullable().describe('Of that run.'),
+    finishedAt: timeSchema.nullable(),
   })
   .meta({ id: 'Step' });
 
@@ -241,6 +249,11 @@ export const runQuerySchema = pageQuerySchema.extend({
   trigger: z.enum(TRIGGERS).optional(),
   schedule: z.string().max(64).optional().describe("A schedule's id."),
   server: z.string().max(128).optional(),
+  dir: z
+    .string()
+    .max(4 * KB)
+    .optional()
+    .describe('The whole working directory, as the run was given it.'),
   command: z.string().max(KB).optional().describe('Text that the command contains, in any letter case.'),
   since: instantSchema.optional(),
   until: instantSchema.optional(),

@@ -27,6 +27,7 @@ const searchHitSchema = z
     runCreatedAt: timeSchema,
     project: z.string(),
     job: z.string().nullable(),
+    title: z.string().describe("Of the run: its job, `workflow / step`, or its command's start."),
     taskId: z.string(),
     server: z.string(),
     attempt: z.int(),

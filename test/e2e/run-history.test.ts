@@ -16,6 +16,7 @@ const fleet = sharedFleet(async (self) => {
     id: copy,
     command: `'echo ' || n`,
     job: `case when n % 20 = 0 then 'rare' else 'common' end`,
+    dir: `case when n % 10 > 0 then '/srv/app' else '/srv' end`,
     status: `case when n % 7 = 0 then 'failed' else 'completed' end`,
     createdAt: `createdAt - ${COPIES} + n - 1`,
     // Many are equally long, and some never started.
@@ -64,7 +65,14 @@ describe('sorting', () => {
     const period = { since: all[2000]?.createdAt, until: all[300]?.createdAt };
     const filters = [{}, { job: 'rare' }, { trigger: 'manual' }, { job: 'common', status: 'failed' }, period];
     expect(all).toHaveLength(COPIES + 1);
-    for (const filter of [...filters, { server: 'spare' }, { server: 'local' }, { command: 'echo 1' }]) {
+    for (const filter of [
+      ...filters,
+      { dir: '/srv' },
+      { dir: '/srv/app' },
+      { server: 'spare' },
+      { server: 'local' },
+      { command: 'echo 1' },
+    ]) {
       const passing = await fleet.client.list<RunSummary>('/runs', filter);
       expect(passing.length).toBeGreaterThan(50);
       expect(await pagedIds({ ...filter, sort }), JSON.stringify(filter)).toEqual(inOrder(passing, sort));
@@ -74,6 +82,9 @@ describe('sorting', () => {
   test('the CLI sorts, and what cannot be sorted is refused', async () => {
     const { stdout } = await fleet.cli(['runs', '--sort', 'longest', '--limit', '3', '--json']);
     expect(JSON.parse(stdout).map(({ id }) => id)).toEqual(inOrder(all, 'longest').slice(0, 3));
+
+    const inDir = await fleet.cli(['runs', '--dir', '/srv', '--limit', '1000', '--json']);
+    expect(JSON.parse(inDir.stdout)).toHaveLength(COPIES / 10);
 
     expect((await fleet.cli(['runs', '--sort', 'oldest', '--search', 'x'])).stderr).toContain(
       'Leave out --sort',
@@ -103,6 +114,10 @@ describe('export', () => {
     expect(code).toBe(0);
     expect(header).toMatch(/^id,status,project,job,/);
     expect(first).toContain(`,"'=1+1, ""x""\n:",`);
+    expect([header, first]).toEqual([
+      expect.stringMatching(/,exitCode,workflow,step$/),
+      expect.stringMatching(/,0,,$/),
+    ]);
     expect(rest).toHaveLength(COPIES);
     expect(rest[0]?.split(',')).toHaveLength(header?.split(',').length ?? 0);
   });

@@ -49,6 +49,7 @@ describe('results', () => {
 
   test('have a group for each of the ten commonest outputs, and one for the rest', async () => {
     const run = await fleet.run({ on: 'role=web', command: 'true' });
+    expect(run.exitCode).toBe(0);
     const changes = { id: `id || '-' || n`, serverName: `'other-' || n`, outputBytes: 'n' };
     copyRows(fleet, 'tasks', `id = '${run.tasks[0]?.id}'`, 30, changes);
 
@@ -71,6 +72,7 @@ describe('results', () => {
     go.send();
     await fleet.ended(run);
 
+    expect((await fleet.show(run)).exitCode, 'its servers disagree').toBeNull();
     expect((await fleet.cli(['runs', 'results', run.id])).stdout).toMatch(
       /^failed on 1 server: web-2\n.*\n {2}\| disk full\n\ncompleted on 2 servers: web-1, web-3\n {2}\| fine\n$/,
     );

@@ -69,6 +69,7 @@ test('a job, its run and its output in format 1 open whole, and the job runs', a
       },
       options: JSON.stringify({
         shell: 'bash',
+        dir: '/srv',
         env: { WHO: 'ada' },
         tty: false,
         secrets: [],
@@ -107,9 +108,11 @@ test('a job, its run and its output in format 1 open whole, and the job runs', a
   expect(run).toMatchObject({
     kind: 'script',
     trigger: 'manual',
+    exitCode: 0,
     env: { WHO: 'ada' },
     tasks: [{ retried: false, exitCode: 0 }],
   });
+  expect(await fleet.client.list('/runs', { dir: '/srv' })).toMatchObject([{ id: 'r1' }]);
   expect(await fleet.output(run)).toBe('hello ada\n');
   expect(await fleet.api('/export')).toEqual({ jobs: [definition] });
   expect((await fleet.cli(['run', 'greet'])).stdout).toBe('hello 7\n');

@@ -83,6 +83,9 @@ describe.concurrent('a workflow', () => {
       status: 'failed',
       reason: expect.stringMatching(/inner.*breaks.*code 1/),
     });
+    expect(failed.steps.map(({ finishedAt }) => finishedAt !== null)).toEqual([true, true, false, false]);
+    expect((await shared.cli(['runs', '--command', 'echo breaks'])).stdout).toContain('inner / breaks');
+    expect(JSON.stringify((await shared.api('/overview')).attention.failedCommands)).not.toContain('breaks');
 
     await shared.apply({ name: 'inner', steps: [{ script: `echo changed >>${log}` }] });
     mended.send();
