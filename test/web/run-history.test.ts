@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import type { Run } from '../../shared/api/runs.ts';
 import { copyRows, widen } from '../support/copied-rows.ts';
 import { inspect } from './support/inspect.ts';
+import { loseNextStart } from './support/lost-answer.ts';
 import { sharedSite } from './support/site.ts';
 
 let backup: Run;
@@ -41,6 +42,7 @@ test('the history is filtered, sorted as a whole and exported, all from its addr
   await page.getByLabel('Period').selectOption('Last 24 hours');
   await expect.poll(() => titles(page), SOON).toHaveLength(26);
   await inspect(tab, 'history');
+  expect(await page.getByRole('button', { name: 'Run again' }).count()).toBe(0);
 
   await page.getByLabel('Command contains').fill('SHARD-6');
   await page.waitForURL(/command=SHARD-6/);
@@ -60,16 +62,60 @@ test('the history is filtered, sorted as a whole and exported, all from its addr
   await page.getByLabel('Until').fill('2001-01-01T09:30');
   await page.getByText('No run fits these filters').waitFor();
   expect(new URL(page.url()).searchParams.get('until')).toBe('2001-01-01T09:30:00.000Z');
+
+  await page.goto(`${fleet.url}/runs?status=bogus&since=xx`);
+  await page.getByText(/no status "bogus".*"since" takes a date/).waitFor();
+  await inspect(tab, 'history-wrong');
+  await tab.submit('Clear the filters');
+  await page.getByRole('table').waitFor();
+});
+
+test('a row has its directory and exit code, and is run again once, though the answer is lost', async () => {
+  await fleet.run({ command: 'exit 42', dir: fleet.dir });
+  const tab = await site.open('/runs');
+  const { page } = tab;
+  await page.getByRole('cell', { name: '42', exact: true }).waitFor();
+  await inspect(tab, 'history-again');
+  await page.getByLabel('Job name').fill('back');
+  await page.getByLabel('Server name').fill('oca');
+  await page.waitForURL(/server=oca/);
+  await page.getByText('must be given by its whole name').waitFor();
+  const suggested = () => page.locator('datalist option').evaluateAll((all) => all.map(({ value }) => value));
+  await expect.poll(suggested, SOON).toEqual(['nightly-backup', 'local']);
+  await page.goto(`${fleet.url}/runs`);
+  await page.getByLabel('Directory').fill(fleet.dir);
+  await expect.poll(() => titles(page), SOON).toEqual(['exit 42']);
+
+  const again = async (): Promise<void> => {
+    await page
+      .getByRole('row')
+      .filter({ hasText: `in ${fleet.dir}` })
+      .last()
+      .getByLabel('Run again')
+      .click();
+    await tab.submit('Run on 1 server');
+  };
+  await loseNextStart(page);
+  await again();
+  await page.getByText('it may have started').waitFor();
+  await expect.poll(() => titles(page), SOON).toHaveLength(2);
+  await again();
+  await tab.shows('exit 42');
+  expect(await fleet.client.list('/runs', { dir: fleet.dir })).toHaveLength(2);
+  expect(await tab.takeErrors()).toEqual([expect.stringContaining('ERR_FAILED')]);
 });
 
 test('a search marks its match as text, goes on when asked, and leads to the line', async () => {
   const tab = await site.open('/search?text=row', 'vera');
   const { page } = tab;
   await page.getByText(/lines found so far/).waitFor();
+  await page.getByRole('heading', { name: 'seq -f "row %g" 250' }).waitFor();
   await tab.submit('Search on');
   await page.getByRole('link', { name: 'local:200 row 200' }).waitFor();
 
   await tab.submit('Search', { 'Text to find': 'no space</i> left (a.*' });
+  await page.getByText('1 line found.').waitFor();
+  await page.getByLabel('Ignore case').click();
   await page.getByText('No line contains that').waitFor();
   await page.getByLabel('Ignore case').click();
   await page.getByText('1 line found.').waitFor();

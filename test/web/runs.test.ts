@@ -143,9 +143,11 @@ test('a workflow is watched live, leads to its steps and back, and is resumed', 
   await step('running build').waitFor();
   built.send();
   await untilStatus(page, 'failed');
+  await page.getByRole('row', { name: /^failed deploy .* stop \d/ }).waitFor();
   await inspect(tab, 'run-workflow');
 
   await step('failed deploy').click();
+  await tab.shows('release / deploy');
   await button(page, 'Attempt 1').click();
   await page.waitForURL(/task=/);
   await inspect(tab, 'run-step');

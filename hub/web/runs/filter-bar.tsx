@@ -1,14 +1,22 @@
 import { X } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useId, useState } from 'react';
+import { SERVER_NAME } from '../../../shared/names.ts';
 import { FAILURES, STATUSES } from '../../../shared/statuses.ts';
 import { MINUTE } from '../../../shared/units.ts';
+import { api, read } from '../client/api.ts';
+import { useAnswer } from '../client/queries.ts';
+import { useSession } from '../client/session.ts';
 import { Button } from '../ui/button.tsx';
 import { FilterInput } from '../ui/filter-input.tsx';
 import { Input, Select } from '../ui/form.tsx';
+import { Notice } from '../ui/states.tsx';
 import css from './filter-bar.module.css';
 import { isFiltered, timeOf } from './filter-query.ts';
 import type { RunFilters } from './routes.ts';
 
+export const WHOLE_NAMES = 'A job, a server or a directory must be given by its whole name.';
+
+const SUGGESTED = '50';
 const BETWEEN = 'between';
 const STATUS_CHOICES = {
   '': 'Any status',
@@ -36,24 +44,41 @@ interface BarProps {
   filters: RunFilters;
   onChange(changed: RunFilters): void;
   onClear(): void;
+  /** Working directories to suggest. */
+  dirs?: string[] | undefined;
   children?: ReactNode;
 }
 
 /** The filters that the history and the search share. */
-export function FilterBar({ filters, onChange, onClear, children }: BarProps): ReactNode {
-  const { since = '', until, schedule } = filters;
+export function FilterBar({ filters, onChange, onClear, dirs = [], children }: BarProps): ReactNode {
+  const { project } = useSession();
+  const { job, server, since = '', until, schedule } = filters;
   const [wantsDates, setWantsDates] = useState(false);
   const hasDates = wantsDates || !!until || !Object.hasOwn(PERIODS, since);
-  const text = (name: keyof RunFilters, label: string): ReactNode => (
-    <FilterInput label={label} value={filters[name]} onChange={(value) => onChange({ [name]: value })} />
+  const field = (name: keyof RunFilters, label: string): ValueProps => ({
+    label,
+    value: filters[name],
+    onChange: (value) => onChange({ [name]: value }),
+  });
+  const [wantsNames, setWantsNames] = useState(false);
+  const whenWanted = { enabled: wantsNames, keepsLast: true };
+  const query = { project, limit: SUGGESTED };
+  const jobs = useAnswer(
+    ['filter-jobs', project, job],
+    () => read(api.jobs.$get({ query: { ...query, search: job } })),
+    whenWanted,
+  );
+  const on = server && SERVER_NAME.test(server) ? `*${server}*` : undefined;
+  const servers = useAnswer(
+    ['filter-servers', project, on],
+    () => read(api.servers.$get({ query: { ...query, on } })),
+    whenWanted,
+  );
+  const named = (name: keyof RunFilters, label: string, known: string[] = []): ReactNode => (
+    <NameFilter {...field(name, label)} known={known} onFocus={() => setWantsNames(true)} />
   );
   const pick = (name: keyof RunFilters, label: string, choices: Record<string, string>): ReactNode => (
-    <Picker
-      label={label}
-      choices={choices}
-      value={filters[name]}
-      onChange={(to) => onChange({ [name]: to })}
-    />
+    <Picker {...field(name, label)} choices={choices} />
   );
   const choosePeriod = (period: string | undefined): void => {
     setWantsDates(period === BETWEEN);
@@ -61,9 +86,18 @@ export function FilterBar({ filters, onChange, onClear, children }: BarProps): R
   };
   return (
     <div className={css.bar}>
-      {text('command', 'Command contains')}
-      {text('job', 'Job name')}
-      {text('server', 'Server name')}
+      <FilterInput {...field('command', 'Command contains')} />
+      {named(
+        'job',
+        'Job name',
+        jobs.data?.items.map(({ name }) => name),
+      )}
+      {named(
+        'server',
+        'Server name',
+        servers.data?.items.map(({ name }) => name),
+      )}
+      {named('dir', 'Directory', dirs)}
       {pick('status', 'Status', STATUS_CHOICES)}
       {pick('trigger', 'Trigger', TRIGGERS)}
       <Picker label="Period" choices={PERIODS} value={hasDates ? BETWEEN : since} onChange={choosePeriod} />
@@ -94,10 +128,45 @@ export function FilterBar({ filters, onChange, onClear, children }: BarProps): R
   );
 }
 
+/** A sentence for each filter in the address that means nothing. */
+export function wrongFilters({ status, trigger, since, until }: RunFilters): string[] {
+  const unknown = status?.split(',').find((each) => !STATUSES.some((known) => known === each));
+  const ofTime = (name: string, text: string | undefined) =>
+    text && !timeOf(text) && `The filter "${name}" takes a date, or an age such as 24h, and not "${text}".`;
+  return [
+    unknown !== undefined && `There is no status "${unknown}".`,
+    trigger && !Object.hasOwn(TRIGGERS, trigger) && `There is no trigger "${trigger}".`,
+    ofTime('since', since),
+    ofTime('until', until),
+  ].flatMap((problem) => problem || []);
+}
+
+export function WrongFilters({ problems, onClear }: { problems: string[]; onClear(): void }): ReactNode {
+  return (
+    <Notice tone="bad" action={<Button onClick={onClear}>Clear the filters</Button>}>
+      {problems.join(' ')}
+    </Notice>
+  );
+}
+
 interface ValueProps {
   label: string;
   value: string | undefined;
   onChange(value: string | undefined): void;
+}
+
+function NameFilter({ known, ...rest }: ValueProps & { known: string[]; onFocus(): void }): ReactNode {
+  const list = useId();
+  return (
+    <>
+      <FilterInput {...rest} list={list} />
+      <datalist id={list}>
+        {[...new Set(known)].map((name) => (
+          <option key={name} value={name} />
+        ))}
+      </datalist>
+    </>
+  );
 }
 
 /** It also shows a value from the address that is not among the choices. */

@@ -14,14 +14,14 @@ export function timeOf(text: string): Date | undefined {
   }
 }
 
-/** What the hub is asked. Whatever is wrong in the address, the hub says. */
+/** What the hub is asked. */
 export function queryOf(
-  { status, job, server, trigger, schedule, command, since, until }: RunFilters,
+  { status, job, server, dir, trigger, schedule, command, since, until }: RunFilters,
   project: string | undefined,
 ): Omit<RunFilters, 'trigger'> & { project: string | undefined; trigger: Trigger | undefined } {
   const iso = (text: string | undefined): string | undefined => text && (timeOf(text)?.toISOString() ?? text);
   const period = { since: iso(since), until: iso(until) };
-  return { project, status, job, server, trigger: trigger as Trigger, schedule, command, ...period };
+  return { project, status, job, server, dir, trigger: trigger as Trigger, schedule, command, ...period };
 }
 
 export function isFiltered(filters: RunFilters): boolean {

@@ -8,8 +8,9 @@ import { useSession } from '../client/session.ts';
 import { AnchorButton, LinkButton } from '../ui/button.tsx';
 import { Card, Page } from '../ui/layout.tsx';
 import { Empty, Loaded, More, Notice } from '../ui/states.tsx';
-import { FilterBar, Picker } from './filter-bar.tsx';
+import { FilterBar, Picker, WHOLE_NAMES, WrongFilters, wrongFilters } from './filter-bar.tsx';
 import { isFiltered, queryOf } from './filter-query.ts';
+import { useRunAgain } from './run-again.tsx';
 import { RunTable } from './run-table.tsx';
 
 /** Every page that is shown is asked for again when a run changes. */
@@ -31,18 +32,23 @@ export function HistoryPage(): ReactNode {
   const search = useSearch({ from: '/runs' });
   const navigate = useNavigate({ from: '/runs' });
   const { project, can } = useSession();
-  const sort = search.sort === 'newest' ? undefined : search.sort;
+  const sort = Object.keys(SORTS).find((key) => key === search.sort);
+  const wrong = wrongFilters(search);
+  const runAgain = useRunAgain();
   const query = () => ({ ...queryOf(search, project), sort: sort as RunSort | undefined });
   const runs = usePages(
     ['history', project, search],
     (cursor, signal) => read(api.runs.$get({ query: { ...query(), cursor } }, { init: { signal } })),
-    { on: ['runs'], keepsLast: true },
+    { on: ['runs'], keepsLast: true, enabled: wrong.length === 0 },
   );
   const change = (changed: typeof search): void =>
     void navigate({ search: (last) => ({ ...last, ...changed }), replace: true });
+  const clear = (): void => void navigate({ search: { sort } });
 
   const empty = isFiltered(search) ? (
-    <Empty title="No run fits these filters">A job or a server must be given by its whole name.</Empty>
+    <Empty title="No run fits these filters">
+      {(search.job || search.server || search.dir) && WHOLE_NAMES}
+    </Empty>
   ) : (
     <Empty
       icon={History}
@@ -55,37 +61,51 @@ export function HistoryPage(): ReactNode {
   return (
     <Page
       title="History"
-      actions={(['csv', 'json'] as const).map((format) => (
-        <AnchorButton
-          key={format}
-          icon={Download}
-          download
-          title="All the runs that pass the filters"
-          href={api['run-export'].$url({ query: { ...query(), format } }).href}
-        >
-          Export {format.toUpperCase()}
-        </AnchorButton>
-      ))}
+      actions={
+        wrong.length === 0 &&
+        (['csv', 'json'] as const).map((format) => (
+          <AnchorButton
+            key={format}
+            icon={Download}
+            download
+            title="All the runs that pass the filters"
+            href={api['run-export'].$url({ query: { ...query(), format } }).href}
+          >
+            Export {format.toUpperCase()}
+          </AnchorButton>
+        ))
+      }
     >
-      <FilterBar filters={search} onChange={change} onClear={() => navigate({ search: { sort } })}>
+      <FilterBar
+        filters={search}
+        onChange={change}
+        onClear={clear}
+        dirs={runs.data?.flatMap(({ dir }) => dir ?? [])}
+      >
         <Picker label="Order" choices={SORTS} value={sort} onChange={(sort) => change({ sort })} />
       </FilterBar>
-      <Card isFlush>
-        <Loaded query={runs}>
-          {(items) => (
-            <RunTable
-              label="Runs"
-              runs={items}
-              empty={empty}
-              sort={COLUMNS[sort ?? '']}
-              onSort={(column) =>
-                change({ sort: Object.keys(COLUMNS).find((key) => COLUMNS[key] === column) })
-              }
-            />
-          )}
-        </Loaded>
-        {(runs.data?.length ?? 0) < MAX_SHOWN && <More of={runs} />}
-      </Card>
+      {wrong.length > 0 ? (
+        <WrongFilters problems={wrong} onClear={clear} />
+      ) : (
+        <Card isFlush>
+          <Loaded query={runs}>
+            {(items) => (
+              <RunTable
+                label="Runs"
+                runs={items}
+                empty={empty}
+                isDetailed
+                action={runAgain}
+                sort={COLUMNS[sort ?? '']}
+                onSort={(column) =>
+                  change({ sort: Object.keys(COLUMNS).find((key) => COLUMNS[key] === column) })
+                }
+              />
+            )}
+          </Loaded>
+          {(runs.data?.length ?? 0) < MAX_SHOWN && <More of={runs} />}
+        </Card>
+      )}
       {runs.hasNextPage && (runs.data?.length ?? 0) >= MAX_SHOWN && (
         <Notice>These are the first {MAX_SHOWN}. Narrow the filters, or export them all.</Notice>
       )}

@@ -22,7 +22,7 @@ export function HitList({ hits, text, ignoreCase }: ListProps): ReactNode {
         <div key={first.runId} className={css.run}>
           <h2>
             <Link to="/runs/$id" params={{ id: first.runId }}>
-              {first.job ?? `Run ${first.runId}`}
+              {first.title}
             </Link>
             <span>
               {!project && projects.length > 1 && `${first.project} · `}

@@ -5,7 +5,17 @@ import { askOutline } from '../output/ask.ts';
 import { rootRoute } from '../shell/root.ts';
 import { searchOf } from '../shell/search.ts';
 
-const FILTERS = ['status', 'job', 'server', 'trigger', 'schedule', 'command', 'since', 'until'] as const;
+const FILTERS = [
+  'status',
+  'job',
+  'server',
+  'dir',
+  'trigger',
+  'schedule',
+  'command',
+  'since',
+  'until',
+] as const;
 
 export type RunFilters = { [Name in (typeof FILTERS)[number]]?: string | undefined };
 

@@ -1,6 +1,7 @@
 import { Link, useParams } from '@tanstack/react-router';
 import type { ReactNode } from 'react';
 import type { Run } from '../../../shared/api/runs.ts';
+import { runTitle } from '../../../shared/run-title.ts';
 import { isFinal } from '../../../shared/statuses.ts';
 import { plural } from '../../../shared/units.ts';
 import { HubError } from '../client/api.ts';
@@ -13,7 +14,6 @@ import { countAll } from './counts.ts';
 import { listNames } from './list-names.ts';
 import { RunActions } from './run-actions.tsx';
 import { RunFacts } from './run-facts.tsx';
-import { runTitle } from './run-table.tsx';
 import { RunTasks } from './run-tasks.tsx';
 import { ParentWorkflow, WorkflowSteps } from './workflow-steps.tsx';
 

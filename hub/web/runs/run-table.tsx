@@ -1,18 +1,17 @@
 import { Link } from '@tanstack/react-router';
 import type { ReactNode } from 'react';
 import type { RunSummary } from '../../../shared/api/runs.ts';
+import { runName, runTitle } from '../../../shared/run-title.ts';
 import { plural } from '../../../shared/units.ts';
 import { useSession } from '../client/session.ts';
 import { CountsBar, StatusBadge } from '../ui/badges.tsx';
+import { classes } from '../ui/classes.ts';
 import { Table } from '../ui/table.tsx';
 import { Ago, Took } from '../ui/time.tsx';
 import { countAll } from './counts.ts';
 import css from './run-table.module.css';
 
-/** Its job, or the first line of its command. */
-export function runTitle({ job, command }: Pick<RunSummary, 'job' | 'command'>): string {
-  return job ?? command.trim().split('\n', 1)[0]?.slice(0, 200) ?? '';
-}
+export { runTitle };
 
 interface RunTableProps {
   label: string;
@@ -21,9 +20,13 @@ interface RunTableProps {
   /** `started` or `took`, after a minus for descending. */
   sort?: string | undefined;
   onSort?(sort: string): void;
+  /** With exit codes and working directories. */
+  isDetailed?: boolean;
+  /** A button at the end of a row, or false. */
+  action?(run: RunSummary): ReactNode;
 }
 
-export function RunTable({ runs, ...rest }: RunTableProps): ReactNode {
+export function RunTable({ runs, isDetailed = false, action, ...rest }: RunTableProps): ReactNode {
   const { project, projects } = useSession();
   return (
     <Table
@@ -36,10 +39,17 @@ export function RunTable({ runs, ...rest }: RunTableProps): ReactNode {
           title: 'Run',
           isWide: true,
           cell: (run) => (
-            <Link to="/runs/$id" params={{ id: run.id }} className="clip strong">
-              {run.job ?? <code>{runTitle(run)}</code>}
-              {run.rehearsal && <span className="soft"> (rehearsal)</span>}
-            </Link>
+            <>
+              <Link to="/runs/$id" params={{ id: run.id }} className="clip strong">
+                {runName(run) ?? <code>{runTitle(run)}</code>}
+                {run.rehearsal && <span className="soft"> (rehearsal)</span>}
+              </Link>
+              {isDetailed && run.dir && (
+                <span className={classes('clip', css.dir)} title={run.dir}>
+                  in {run.dir}
+                </span>
+              )}
+            </>
           ),
         },
         !project && projects.length > 1 && { title: 'Project', isMinor: true, cell: (run) => run.project },
@@ -58,6 +68,7 @@ export function RunTable({ runs, ...rest }: RunTableProps): ReactNode {
           isMinor: true,
           cell: (run) => (run.trigger === 'manual' ? run.createdBy : run.trigger),
         },
+        isDetailed && { title: 'Exit', isMinor: true, isAtEnd: true, cell: (run) => run.exitCode },
         { title: 'Took', sortKey: 'took', isMinor: true, isAtEnd: true, cell: (run) => <Took of={run} /> },
         {
           title: 'Started',
@@ -65,6 +76,14 @@ export function RunTable({ runs, ...rest }: RunTableProps): ReactNode {
           isAtEnd: true,
           cell: ({ createdAt }) => <Ago at={createdAt} />,
         },
+        !!action &&
+          runs.some(action) && {
+            title: 'Actions',
+            isUntitled: true,
+            isMinor: true,
+            isAtEnd: true,
+            cell: action,
+          },
       ]}
     />
   );

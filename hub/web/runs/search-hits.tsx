@@ -7,6 +7,7 @@ import { queryClient, usePages } from '../client/queries.ts';
 import { Button } from '../ui/button.tsx';
 import { Card, Row } from '../ui/layout.tsx';
 import { Empty, Notice } from '../ui/states.tsx';
+import { WHOLE_NAMES } from './filter-bar.tsx';
 import { isFiltered, queryOf } from './filter-query.ts';
 import { HitList } from './hit-list.tsx';
 import type { RunFilters } from './routes.ts';
@@ -31,7 +32,7 @@ interface HitsProps {
 /** Asks for page after page, since one can be short or empty, until there are enough hits to read. */
 export function SearchHits({ search, project }: HitsProps): ReactNode {
   const { text } = search;
-  const ignoreCase = search.ignoreCase === 'true';
+  const ignoreCase = search.ignoreCase !== 'false';
   // A string is the id of a run that could not be read.
   const pages = usePages<SearchHit | string>(
     keyOf(search, project),
@@ -59,6 +60,7 @@ export function SearchHits({ search, project }: HitsProps): ReactNode {
       <Card>
         <Empty title="No line contains that">
           {isFiltered(search) && 'Only the runs that fit the filters were searched. '}
+          {(search.job || search.server || search.dir) && `${WHOLE_NAMES} `}
           {ignoreCase ? 'Try a shorter part of it.' : 'Letter case counts, unless you choose to ignore it.'}
         </Empty>
       </Card>

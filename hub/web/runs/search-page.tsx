@@ -6,7 +6,7 @@ import { Button } from '../ui/button.tsx';
 import { Checkbox, Input } from '../ui/form.tsx';
 import { Card, Page } from '../ui/layout.tsx';
 import { Empty } from '../ui/states.tsx';
-import { FilterBar } from './filter-bar.tsx';
+import { FilterBar, WrongFilters, wrongFilters } from './filter-bar.tsx';
 import css from './search.module.css';
 import { forgetHits, SearchHits } from './search-hits.tsx';
 
@@ -20,6 +20,8 @@ export function SearchPage(): ReactNode {
   const [round, setRound] = useState(0);
   const change = (changed: typeof search): void =>
     void navigate({ search: (last) => ({ ...last, ...changed }), replace: true });
+  const clear = (): void => void navigate({ search: { text, ignoreCase } });
+  const wrong = wrongFilters(search);
   // Not while typing: a search can read all the output that the hub has.
   const submit = (event: FormEvent): void => {
     event.preventDefault();
@@ -45,16 +47,14 @@ export function SearchPage(): ReactNode {
         </Button>
         <Checkbox
           label="Ignore case"
-          checked={ignoreCase === 'true'}
-          onChange={(isOn) => change({ ignoreCase: isOn ? 'true' : undefined })}
+          checked={ignoreCase !== 'false'}
+          onChange={(isOn) => change({ ignoreCase: isOn ? undefined : 'false' })}
         />
       </form>
-      <FilterBar
-        filters={search}
-        onChange={change}
-        onClear={() => navigate({ search: { text, ignoreCase } })}
-      />
-      {text ? (
+      <FilterBar filters={search} onChange={change} onClear={clear} />
+      {wrong.length > 0 ? (
+        <WrongFilters problems={wrong} onClear={clear} />
+      ) : text ? (
         <SearchHits
           key={JSON.stringify([project, search, round])}
           search={{ ...search, text }}

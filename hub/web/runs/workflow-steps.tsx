@@ -8,6 +8,7 @@ import { StatusBadge } from '../ui/badges.tsx';
 import { LinkButton } from '../ui/button.tsx';
 import { Card } from '../ui/layout.tsx';
 import { Table } from '../ui/table.tsx';
+import { Took } from '../ui/time.tsx';
 import { StepGraph } from './step-graph.tsx';
 
 export function WorkflowSteps({ run, steps }: { run: Run; steps: Step[] }): ReactNode {
@@ -54,6 +55,7 @@ export function WorkflowSteps({ run, steps }: { run: Run; steps: Step[] }): Reac
                 ),
             },
             { title: 'On failure', isMinor: true, cell: ({ onFailure }) => onFailure },
+            { title: 'Took', isAtEnd: true, cell: (step) => <Took of={step} /> },
           ]}
         />
       </Card>

@@ -6,13 +6,22 @@ const PAUSE_MS = 200;
 interface FilterProps {
   label: string;
   placeholder?: string;
+  /** The id of a datalist. */
+  list?: string;
+  onFocus?(): void;
   /** From the address. */
   value: string | undefined;
   onChange(value: string | undefined): void;
 }
 
 /** A filter that lives in the address, and gets there when the typing pauses. */
-export function FilterInput({ label, placeholder = label, value, onChange }: FilterProps): ReactNode {
+export function FilterInput({
+  label,
+  placeholder = label,
+  value,
+  onChange,
+  ...rest
+}: FilterProps): ReactNode {
   const [draft, setDraft] = useState<string>();
   const timer = useRef<ReturnType<typeof setTimeout>>(undefined);
   useEffect(() => () => clearTimeout(timer.current), []);
@@ -30,6 +39,7 @@ export function FilterInput({ label, placeholder = label, value, onChange }: Fil
       placeholder={placeholder}
       value={draft ?? value ?? ''}
       onChange={type}
+      {...rest}
     />
   );
 }
