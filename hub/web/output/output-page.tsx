@@ -1,6 +1,7 @@
 import { getRouteApi, Link } from '@tanstack/react-router';
 import type { ReactNode } from 'react';
 import type { Run } from '../../../shared/api/runs.ts';
+import { runTitle } from '../../../shared/run-title.ts';
 import { useRun } from '../client/use-run.ts';
 import { Badge, StatusBadge } from '../ui/badges.tsx';
 import { LinkButton } from '../ui/button.tsx';
@@ -44,8 +45,7 @@ function TaskOutput({ run }: { run: Run }): ReactNode {
       title={task.server}
       parent={
         <Link to="/runs/$id" params={{ id }} search={{ server: task.server, task: task.id, line }}>
-          {run.job ??
-            (run.command.length > TITLE_LENGTH ? `${run.command.slice(0, TITLE_LENGTH)}…` : run.command)}
+          {runTitle(run, TITLE_LENGTH) || 'Run'}
         </Link>
       }
       beside={

@@ -1,5 +1,6 @@
 import { Link } from '@tanstack/react-router';
 import type { ReactNode } from 'react';
+import { runTitle } from '../../../shared/run-title.ts';
 import { api, read } from '../client/api.ts';
 import { useAnswer } from '../client/queries.ts';
 import { StatusBadge } from '../ui/badges.tsx';
@@ -8,7 +9,6 @@ import { Empty, Loaded } from '../ui/states.tsx';
 import { Table } from '../ui/table.tsx';
 import { Ago } from '../ui/time.tsx';
 import { isCommand } from './draft.ts';
-import { runTitle } from './run-table.tsx';
 
 const SHOWN = 10;
 

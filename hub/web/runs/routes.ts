@@ -1,7 +1,8 @@
-import { createRoute, lazyRouteComponent } from '@tanstack/react-router';
+import { createRoute } from '@tanstack/react-router';
 import { MB } from '../../../shared/units.ts';
 import { fetchRunAhead } from '../client/use-run.ts';
 import { askOutline } from '../output/ask.ts';
+import { lazyView } from '../shell/lazy-view.ts';
 import { rootRoute } from '../shell/root.ts';
 import { searchOf } from '../shell/search.ts';
 
@@ -30,13 +31,13 @@ export const runRoutes = [
     getParentRoute: () => rootRoute,
     path: '/run',
     validateSearch: searchOf('command', 'on', 'from'),
-    component: lazyRouteComponent(() => import('./compose-page.tsx'), 'ComposePage'),
+    component: lazyView(() => import('./compose-page.tsx'), 'ComposePage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/runs',
     validateSearch: searchOf(...FILTERS, 'sort'),
-    component: lazyRouteComponent(() => import('./history-page.tsx'), 'HistoryPage'),
+    component: lazyView(() => import('./history-page.tsx'), 'HistoryPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
@@ -44,12 +45,12 @@ export const runRoutes = [
     validateSearch: searchOf('server', 'task', 'line', 'view', 'name', 'status', 'like', 'sort'),
     // Its view shows what goes wrong.
     loader: ({ params, cause }) => void (cause === 'enter' && prepare(params.id).catch(() => {})),
-    component: lazyRouteComponent(() => import('./run-page.tsx'), 'RunPage'),
+    component: lazyView(() => import('./run-page.tsx'), 'RunPage'),
   }),
   createRoute({
     getParentRoute: () => rootRoute,
     path: '/search',
     validateSearch: searchOf('text', 'ignoreCase', ...FILTERS),
-    component: lazyRouteComponent(() => import('./search-page.tsx'), 'SearchPage'),
+    component: lazyView(() => import('./search-page.tsx'), 'SearchPage'),
   }),
 ] as const;

@@ -11,8 +11,6 @@ import { Ago, Took } from '../ui/time.tsx';
 import { countAll } from './counts.ts';
 import css from './run-table.module.css';
 
-export { runTitle };
-
 interface RunTableProps {
   label: string;
   runs: RunSummary[];
