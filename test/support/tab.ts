@@ -7,6 +7,7 @@ export const PHONE = { width: 390, height: 800 };
 /** A page with cookies of its own. */
 export class Tab {
   private readonly errors: string[] = [];
+  private readonly tolerated: RegExp[] = [];
 
   private constructor(readonly page: Page) {
     page.on('pageerror', (error) => this.errors.push(String(error)));
@@ -46,10 +47,18 @@ export class Tab {
     return this.page.getByRole(role).filter({ hasText: /./ }).innerText();
   }
 
+  /**
+   * Such errors do not count in this tab, whenever they come. A live view may ask once more for what has just been
+   * deleted, or with a session that has just ended.
+   */
+  tolerate(pattern: RegExp): void {
+    this.tolerated.push(pattern);
+  }
+
   /** What went to the console since the last call. A failed request is given as `STATUS URL`. */
   async takeErrors(): Promise<string[]> {
     // Its answer comes after the messages that are on their way.
     await this.page.evaluate('0');
-    return this.errors.splice(0);
+    return this.errors.splice(0).filter((error) => !this.tolerated.some((pattern) => pattern.test(error)));
   }
 }

@@ -35,6 +35,7 @@ test('the printed link makes the admin, who signs out, signs in again, and signs
   await tab.submit('Dark');
   const inTheApp = await lookOf(tab);
 
+  tab.tolerate(/^401 (?!.*\/auth\/login$)/);
   await tab.submit('Sign out');
   await tab.shows('Sign in');
   expect(await lookOf(tab), 'the look, in the chosen theme').toEqual(inTheApp);

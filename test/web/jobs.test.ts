@@ -114,7 +114,7 @@ test('any two versions are compared, and one is brought back, also after a delet
   await tab.submit('Revert');
   await link(page, 'Edit').waitFor();
   expect(await savedJob(fleet, 'greet')).toMatchObject({ version: 5, definition: { script: 'echo two' } });
-  expect((await tab.takeErrors()).filter((error) => !/^404 .*\/jobs\/greet\?/.test(error))).toEqual([]);
+  tab.tolerate(/^404 .*\/jobs\/greet\b/);
 });
 
 test('a job is exported, given a webhook whose secret shows once, and duplicated', async () => {
@@ -139,6 +139,7 @@ test('a job is exported, given a webhook whose secret shows once, and duplicated
   const signature = `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`;
   const headers = { 'content-type': 'application/json', 'x-hub-signature-256': signature };
   expect((await fetch(url, { method: 'POST', body, headers })).status).toBe(202);
+  tab.tolerate(/^404 .*\/webhook\?/);
   await tab.submit('Delete the webhook');
   await button(page.getByRole('dialog'), 'Delete').click();
   await page.getByText('No webhook').waitFor();

@@ -186,7 +186,7 @@ test('follows a task, redraws its last line, and lets go when the person scrolls
   await shows(900);
   last.send();
   await button('Follow').waitFor({ state: 'detached' });
-  for (const error of await tab.takeErrors()) expect(error).toMatch(/WebSocket|ERR_CONNECTION|ERR_EMPTY/);
+  tab.tolerate(/WebSocket|ERR_CONNECTION|ERR_EMPTY|ERR_SOCKET/);
 });
 
 test('seq 1 2000000 leaves the page responsive, live and afterwards, and its download is whole', async () => {

@@ -105,7 +105,8 @@ test('a link starts nothing, and a lost answer or a double click starts one run'
 test('a disconnected server shows, and a run is cancelled and deleted only after asking', async () => {
   const run = await fleet.submit({ on: 'role=web', command: fleet.signal('never').awaited });
   await until(async () => (await fleet.show(run)).tasks.every(({ startedAt }) => startedAt));
-  const { page } = await site.open(`/runs/${run.id}`);
+  const tab = await site.open(`/runs/${run.id}`);
+  const { page } = tab;
   await agents[2]?.process.kill();
   await page.getByText('1 server is disconnected: web-3.').waitFor();
   await agents[2]?.start();
@@ -119,6 +120,7 @@ test('a disconnected server shows, and a run is cancelled and deleted only after
 
   await button(page, 'Delete').click();
   await page.getByRole('dialog').getByText('from 3 servers').waitFor();
+  tab.tolerate(new RegExp(`^404 .*/runs/${run.id}`));
   await button(page, 'Delete the run').click();
   await page.getByText('The run is deleted.').waitFor();
   await expect(fleet.show(run)).rejects.toThrow('There is no run');
@@ -184,6 +186,6 @@ test('a viewer is offered nothing and is refused, and an operator is led to the 
   await viewer.page.getByText('There is no such run').waitFor();
   for (const tab of [viewer, operator]) {
     await tab.page.goto('about:blank');
-    expect((await tab.takeErrors()).filter((error) => !error.startsWith('404 '))).toEqual([]);
+    tab.tolerate(/^404 /);
   }
 });

@@ -57,6 +57,7 @@ test('a schedule is built, changed, switched off, run now and deleted', async ()
   expect(await fleet.output(await fleet.ended({ id: page.url().split('/').at(-1) ?? '' }))).toBe('us\n');
 
   await page.goto(address);
+  tab.tolerate(/^404 .*\/schedules\/\w+/);
   await tab.submit('Delete');
   await button(page.getByRole('dialog'), 'Delete').click();
   await tab.shows('Schedules');

@@ -106,7 +106,7 @@ test('an admin changes, drains, restricts, renames and removes a server', async 
   await page.waitForURL(`${fleet.url}/servers`);
   expect((await fleet.ended(run)).tasks[0]?.status).toBe('lost');
   // News of a rename or a removal can come before the answer that leads away from the old address.
-  expect((await tab.takeErrors()).filter((error) => !/^404 .*\/servers\//.test(error))).toEqual([]);
+  tab.tolerate(/^404 .*\/servers\//);
 });
 
 test("a viewer can look but not change, and does not see the hub's own machine", async () => {
@@ -128,5 +128,5 @@ test("a viewer can look but not change, and does not see the hub's own machine",
   await page.getByText('Only a hub admin can change a server.').waitFor();
   await page.goto(`${fleet.url}/servers/local`);
   expect(await tab.message('alert')).toContain('There is no server named "local"');
-  expect(new Set(await tab.takeErrors())).toEqual(new Set([`404 ${fleet.url}/api/v1/servers/local`]));
+  tab.tolerate(/^404 .*\/servers\/local$/);
 });

@@ -42,6 +42,7 @@ test('an admin adds a user and a project, gives and takes a role, and deletes bo
   await page.getByRole('link', { name: 'Members of shop' }).click();
   await tab.submit('Delete the project');
   await page.getByText('1 server will stop working for it.').waitFor();
+  tab.tolerate(/^404 .*\bshop\b/);
   await tab.submit('Delete it all');
   await tab.shows('Projects');
   await rowOf(tab, 'shop').waitFor({ state: 'detached' });

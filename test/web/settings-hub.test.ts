@@ -72,7 +72,7 @@ test('secrets of each scope, typed or from a file, reach a task and are never sh
   await page.getByLabel('Scope').selectOption('hub');
   await rowOf(tab, 'TYPED').waitFor({ state: 'detached' });
   await page.goto('about:blank');
-  expect((await tab.takeErrors()).filter((error) => !/^401 |^WebSocket/.test(error))).toEqual([]);
+  tab.tolerate(/^401 |^WebSocket/);
 });
 
 test('a certificate is generated, renewed and deleted', async () => {

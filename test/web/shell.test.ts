@@ -59,9 +59,7 @@ test('a lost connection shows, and what was missed arrives after it', async () =
   await tab.page.waitForURL(`${fleet.url}/runs?project=shop`);
   await tab.page.getByLabel('Show project').selectOption('All projects');
   await tab.page.waitForURL(`${fleet.url}/runs`);
-  expect(
-    (await tab.takeErrors()).filter((error) => !/ERR_CONNECTION|ERR_EMPTY|ERR_SOCKET|WebSocket/.test(error)),
-  ).toEqual([]);
+  tab.tolerate(/ERR_CONNECTION|ERR_EMPTY|ERR_SOCKET|WebSocket/);
 });
 
 test('an access token that has run out is renewed without a word', async () => {
@@ -72,7 +70,7 @@ test('an access token that has run out is renewed without a word', async () => {
 
   await tab.page.getByRole('option', { name: 'after-rotation' }).waitFor({ state: 'attached' });
   expect(tab.page.url()).toBe(`${fleet.url}/settings`);
-  expect((await tab.takeErrors()).filter((error) => !error.startsWith('401 '))).toEqual([]);
+  tab.tolerate(/^401 /);
 });
 
 test('a user who is disabled is sent to the sign-in', async () => {
@@ -81,9 +79,7 @@ test('a user who is disabled is sent to the sign-in', async () => {
   await fleet.api('/users/vera', { method: 'PATCH', body: { isActive: false } });
 
   await tab.shows('Sign in');
-  expect((await tab.takeErrors()).filter((error) => !/^401 |WebSocket/.test(error))).toEqual([]);
-  await tab.page.goto('about:blank');
-  await tab.takeErrors();
+  tab.tolerate(/^401 |WebSocket/);
 });
 
 test('the theme that was chosen stays', async () => {
