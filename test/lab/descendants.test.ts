@@ -5,8 +5,8 @@ import { sharedLab } from './support/fixtures.ts';
 import type { Lab } from './support/lab.ts';
 import type { WholeServer } from './support/whole-server.ts';
 
-/** Uses half a second of CPU time, however busy the machine is. */
-const BURN = "node -e 'while (process.cpuUsage().user < 500_000);'";
+/** Uses half a second of CPU time, however busy the machine is. Most of it is system time, spent in asking. */
+const BURN = "node -e 'let used; do used = process.cpuUsage(); while (used.user + used.system < 500_000)'";
 
 async function pidsOf(server: WholeServer, commandLine: string): Promise<string> {
   return (await server.attempt(`pgrep --full --exact '${commandLine}'`)).stdout.trim();
