@@ -51,14 +51,19 @@ export class Lab extends Fleet {
     return (await succeeded(this.drover('servers', 'token'))).trim();
   }
 
-  /** The paths of `signal` work inside it too, for every user. */
-  async bootServer(host?: Host): Promise<WholeServer> {
+  /** Not yet booted. The paths of `signal` work inside it too, for every user. */
+  async createServer(host?: Host): Promise<WholeServer> {
     const signals = join(this.dir, 'signals');
     mkdirSync(signals, { recursive: true });
     chmodSync(signals, 0o777);
     const place = host ?? (await this.network.addHost());
     const server = await WholeServer.create(place, join(this.dir, place.name), signals);
     this.servers.push(server);
+    return server;
+  }
+
+  async bootServer(host?: Host): Promise<WholeServer> {
+    const server = await this.createServer(host);
     await server.boot();
     return server;
   }

@@ -21,10 +21,12 @@ export class WholeServer {
   private container: Process | undefined;
   private initPid = 0;
   private boots = 0;
+  private readonly binds: string[] = [];
 
   private constructor(
     readonly host: Host,
-    private readonly root: string,
+    /** Its disk, as seen from outside. */
+    readonly root: string,
     private readonly sharedFolder: string,
   ) {}
 
@@ -38,6 +40,11 @@ export class WholeServer {
     return server;
   }
 
+  /** Shows it a file or folder of this machine, read-only, from its next boot on. */
+  bind(outside: string, inside = outside): void {
+    this.binds.push(`--bind-ro=${outside}:${inside}:norbind`);
+  }
+
   async boot(): Promise<void> {
     const cgroup = join(LAB_CGROUP, `${this.host.name}-boot-${++this.boots}`);
     mkdirSync(cgroup);
@@ -49,6 +56,7 @@ export class WholeServer {
       `--network-namespace-path=${this.host.namespace}`,
       `--bind-ro=${process.execPath}:${NODE}`,
       `--bind=${this.sharedFolder}`,
+      ...this.binds,
       ...['--boot', '--register=no', '--keep-unit', '--console=pipe'],
       ...['--resolv-conf=off', '--timezone=off', '--link-journal=no'],
     ];
@@ -67,9 +75,19 @@ export class WholeServer {
     if (!container.isRunning) throw new Error(`It did not boot:\n${container.stdout}${container.stderr}`);
   }
 
+  /** The words that make a command run on it, as root. */
+  get prefix(): string[] {
+    return ['nsenter', `--target=${this.initPid}`, '--all', 'env', '-i', ...LOGIN];
+  }
+
+  /** Its files with what is mounted among them, as seen from outside. */
+  get liveRoot(): string {
+    return `/proc/${this.initPid}/root`;
+  }
+
   /** As if typed into a root shell on the server. */
   attempt(script: string): Promise<Finished> {
-    const prefix = ['nsenter', `--target=${this.initPid}`, '--all', 'env', '-i', ...LOGIN];
+    const { prefix } = this;
     return new Process(['bash', '-c', script], { env: { PATH: process.env.PATH }, prefix }).finished;
   }
 
