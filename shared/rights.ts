@@ -5,6 +5,7 @@ export const RIGHTS = [
   'read:jobs',
   'read:project',
   'read:containers',
+  'read:installs',
   'run:jobs',
   'read:secrets',
   'read:container-contents',
@@ -12,6 +13,7 @@ export const RIGHTS = [
   'write:jobs',
   'write:secrets',
   'write:containers',
+  'write:installs',
   'admin:project',
   'open:terminal',
   'browse:files',
@@ -28,9 +30,11 @@ const LEAST_ROLE: Record<Right, Role> = {
   'read:jobs': 'viewer',
   'read:project': 'viewer',
   'read:containers': 'viewer',
+  'read:installs': 'viewer',
   'run:jobs': 'operator',
   'read:container-contents': 'maintainer',
   'write:containers': 'maintainer',
+  'write:installs': 'maintainer',
   'read:secrets': 'maintainer',
   'write:runs': 'maintainer',
   'write:jobs': 'maintainer',
@@ -67,6 +71,7 @@ export function scopesCover(scopes: readonly Scope[], right: Right): boolean {
       scope === 'access:admin' ||
       (scope === 'read:*' && right.startsWith('read:')) ||
       (scope === 'write:*' && (right.startsWith('write:') || right === 'run:jobs')) ||
-      (right === 'read:runs' && ['run:jobs', 'write:runs', 'write:containers', 'write:*'].includes(scope)),
+      (right === 'read:runs' &&
+        ['run:jobs', 'write:runs', 'write:containers', 'write:installs', 'write:*'].includes(scope)),
   );
 }

@@ -1,6 +1,7 @@
 /** A task that the agent's own code performs has one of these in its spec. Each type is a capability of the agent. */
 import type { PromptWork } from '../ai/prompt-work.ts';
 import type { WorkOperation } from '../ai/work.ts';
+import type { AppOperation } from '../catalog/operations.ts';
 import type { RuntimeKind, RuntimeSettings } from './kinds.ts';
 import type { ContainerSpec, PullPolicy } from './spec.ts';
 import type { WorkloadPlan, WorkloadRef } from './workload.ts';
@@ -38,6 +39,7 @@ export type Operation = Common &
     | { type: 'workload.destroy'; workload: WorkloadRef; volumes: boolean }
     | ({ type: 'prompt' } & PromptWork)
     | WorkOperation
+    | AppOperation
   );
 
 export type OperationType = Operation['type'];
