@@ -5,6 +5,7 @@ import { chartsAndViews } from './migrations/003/index.ts';
 import { runSummaries } from './migrations/004/index.ts';
 import { containersAndSsh } from './migrations/005/index.ts';
 import { aiPrompts } from './migrations/006/index.ts';
+import { appCatalogue } from './migrations/007/index.ts';
 import type { Db } from './schema.ts';
 
 export type Migration = (db: Kysely<unknown>) => Promise<void>;
@@ -17,6 +18,7 @@ export const MIGRATIONS: readonly Migration[] = [
   runSummaries,
   containersAndSsh,
   aiPrompts,
+  appCatalogue,
 ];
 
 /** Kysely's own migrator uses no transaction on SQLite, so a crash could leave half a migration behind. */

@@ -1,0 +1,11 @@
+import { type Kysely, sql } from 'kysely';
+import { INSTALLS } from './installs.ts';
+
+const STATEMENTS = [
+  //
+  ...INSTALLS,
+];
+
+export async function appCatalogue(db: Kysely<unknown>): Promise<void> {
+  for (const statement of STATEMENTS) await sql.raw(statement).execute(db);
+}

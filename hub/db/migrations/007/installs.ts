@@ -1,0 +1,1 @@
+export const INSTALLS: string[] = [];
