@@ -56,6 +56,8 @@ export class WholeServer {
       `--network-namespace-path=${this.host.namespace}`,
       `--bind-ro=${process.execPath}:${NODE}`,
       `--bind=${this.sharedFolder}`,
+      // For its firewall, which is in its own network.
+      '--capability=CAP_NET_ADMIN',
       ...this.binds,
       ...['--boot', '--register=no', '--keep-unit', '--console=pipe'],
       ...['--resolv-conf=off', '--timezone=off', '--link-journal=no'],
