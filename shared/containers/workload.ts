@@ -16,7 +16,10 @@ export const workloadStatusSchema = z.object({
   containers: z.array(containerSchema),
 });
 
-export type WorkloadRef = z.infer<typeof workloadRefSchema>;
+export type WorkloadRef = z.infer<typeof workloadRefSchema> & {
+  /** On Kubernetes: what its objects are labelled with, in place of its name. */
+  label?: string | undefined;
+};
 export type WorkloadStatus = z.infer<typeof workloadStatusSchema>;
 
 /** It has either an image or a Compose file. */

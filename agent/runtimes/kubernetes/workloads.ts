@@ -21,8 +21,8 @@ import { lookFor } from './waiting.ts';
 const RESTART_MS = 5 * MINUTE;
 const DESTROY_MS = 5 * MINUTE;
 
-function identityOf({ project, name }: WorkloadRef): Identity {
-  return { [LABELS.project]: project, [LABELS.workload]: name };
+function identityOf({ project, name, label = name }: WorkloadRef): Identity {
+  return { [LABELS.project]: project, [LABELS.workload]: label };
 }
 
 /** A workload is a Deployment of its name, which owns its Service and Secrets. */
