@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 export const scriptsAsText = {
   name: 'scripts-as-text',
   transform: (text: string, id: string): string | undefined =>
-    /\.(py|sh)$/.test(id) ? `export default ${JSON.stringify(text)}` : undefined,
+    /\.(py|sh|yaml)$/.test(id) ? `export default ${JSON.stringify(text)}` : undefined,
 };
 
 export default defineConfig({

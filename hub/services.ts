@@ -8,6 +8,7 @@ import { adHocPrompts } from './ai/prompts/ad-hoc.ts';
 import { guardFollowUps } from './ai/work/follow-up-guard.ts';
 import { createWork } from './ai/work/services.ts';
 import { createAlerts } from './alerts/alerts.ts';
+import { Catalog } from './catalog/catalog.ts';
 import { Engines } from './containers/engines.ts';
 import { createContainers } from './containers/services.ts';
 import type { Db } from './db/schema.ts';
@@ -79,6 +80,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     settings,
   );
 
+  const catalog = new Catalog(db);
   const stores = new OutsideStores(settings.stores);
   const supply = new Supply(db, box, stores);
   const engine = new Engine({
@@ -147,6 +149,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     ...createProfiles({ db, ledger, engines }),
     ...containers,
     ...workloads,
+    catalog,
     presence,
     changes,
     enrolment,

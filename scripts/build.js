@@ -22,7 +22,7 @@ const common = {
   write: false,
   metafile: true,
   legalComments: 'none',
-  loader: { '.py': 'text', '.sh': 'text', '.css': 'text', '.module.css': 'text' },
+  loader: { '.py': 'text', '.sh': 'text', '.yaml': 'text', '.css': 'text', '.module.css': 'text' },
   // The other two are optional native add-ons of ws.
   external: ['better-sqlite3', 'bufferutil', 'utf-8-validate'],
 };

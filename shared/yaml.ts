@@ -42,11 +42,14 @@ export function stringify(value: unknown): string {
   return toYaml(value, { lineWidth: 0, aliasDuplicateObjects: false });
 }
 
+/** Whether a value that looks like a number or a flag is text, by the keys around it, the outermost first. */
+export type IsText = (keys: string[]) => boolean;
+
 /** An error names `file` and the line. */
-export function readYaml(text: string, file: string): YamlFile {
-  const asWritten = parse(text);
+export function readYaml(text: string, file: string, isText?: IsText): YamlFile {
+  const asWritten = parse(text, isText);
   const hasTabs = asWritten.document.errors.length > 0 && /^ *\t/m.test(text);
-  const { document, lineAt } = (hasTabs && withTabsAsSpaces(text)) || asWritten;
+  const { document, lineAt } = (hasTabs && withTabsAsSpaces(text, isText)) || asWritten;
   const error =
     document.errors.find(({ code }) => code === 'TAB_AS_INDENT') ??
     document.errors[0] ??
@@ -107,17 +110,20 @@ function endsInsideQuotes(script: string): boolean {
   return /["']/.test(script.replace(/\\.|'[^']*'|"(?:\\.|[^"\\])*"/g, ''));
 }
 
-function parse(text: string): { document: Document; lineAt(offset: number): number } {
+function parse(text: string, isText?: IsText): { document: Document; lineAt(offset: number): number } {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
-  keepValuesAsWritten(document);
+  keepValuesAsWritten(document, isText);
   return { document, lineAt: (offset) => lineCounter.linePos(offset).line };
 }
 
 /** Only if every width that makes sense of the file makes the same sense, and no script's own indentation is at stake. */
-function withTabsAsSpaces(text: string): ReturnType<typeof parse> | undefined {
+function withTabsAsSpaces(text: string, isText?: IsText): ReturnType<typeof parse> | undefined {
   const readings = TAB_WIDTHS.map((width) =>
-    parse(text.replace(/^[ \t]+/gm, (indent) => indent.replaceAll('\t', ' '.repeat(width)))),
+    parse(
+      text.replace(/^[ \t]+/gm, (indent) => indent.replaceAll('\t', ' '.repeat(width))),
+      isText,
+    ),
   ).filter(({ document }) => document.errors.length === 0);
   const [first = '', ...others] = readings.map(({ document }) => JSON.stringify(document.toJSON()));
   const isClear = others.every((other) => other === first) && !/\\n /.test(first);
@@ -125,13 +131,15 @@ function withTabsAsSpaces(text: string): ReturnType<typeof parse> | undefined {
 }
 
 /** YAML would read the version 3.10 as 3.1, and 010 as 10. */
-function keepValuesAsWritten(document: Document): void {
+function keepValuesAsWritten(document: Document, isText?: IsText): void {
   visit(document, {
     Scalar(place, scalar, ancestors) {
       if (place === 'key' || !['number', 'boolean'].includes(typeof scalar.value)) return;
-      const [field, outer] = ancestors.filter(isPair).reverse();
+      const pairs = ancestors.filter(isPair);
+      const [field, outer] = [...pairs].reverse();
       const isInMap = TEXT_MAPS.has(String(outer?.key)) && isMap(outer?.value);
-      if (isInMap || TEXT_FIELDS.has(String(field?.key))) scalar.value = scalar.source;
+      const byDefault = isInMap || TEXT_FIELDS.has(String(field?.key));
+      if (isText?.(pairs.map(({ key }) => String(key))) ?? byDefault) scalar.value = scalar.source;
     },
   });
 }

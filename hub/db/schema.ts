@@ -6,6 +6,7 @@ import type { Status } from '../../shared/statuses.ts';
 import type { AccountingTables } from './accounting-tables.ts';
 import type { AlertTables } from './alert-tables.ts';
 import type { ArtifactTables } from './artifact-tables.ts';
+import type { CatalogTables } from './catalog-tables.ts';
 import type { Flag, Json, Time } from './columns.ts';
 import type { EnvironmentTables } from './environment-tables.ts';
 import type { IdentityTables } from './identity-tables.ts';
@@ -204,6 +205,7 @@ export interface Tables
     JobTables,
     ArtifactTables,
     AlertTables,
+    CatalogTables,
     EnvironmentTables,
     MetricTables,
     ProfileTables,
