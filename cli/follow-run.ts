@@ -19,10 +19,28 @@ export interface FollowFlags {
   detach?: boolean;
 }
 
+/** For a run that is one part of some larger work. */
+export interface Watching {
+  withOutput: boolean;
+  /** Cleans the output even of one server. */
+  clean?: boolean;
+  /** The servers of the whole work, if each line is to carry the name of its own. */
+  names?: string[] | undefined;
+  /** What Ctrl-C can do, in place of cancelling the run. */
+  cancel?: () => Promise<unknown>;
+  /** What to say on leaving it. */
+  carriesOn?: string;
+}
+
+/** Shows a run until it ends. The result, and the exit code, are the caller's to give. */
+export function watchRun(hub: HubClient, run: Run, watching: Watching): Promise<Run> {
+  return new Follower(hub, run, watching).untilEnd();
+}
+
 /** Shows a run that was just started until it ends, and sets the exit code from its result. */
 export async function followRun(hub: HubClient, started: Run, flags: FollowFlags): Promise<void> {
   if (flags.detach) return show(flags, started, ({ id }) => id);
-  const follower = new Follower(hub, started, !flags.json);
+  const follower = new Follower(hub, started, { withOutput: !flags.json });
   const run = await follower.untilEnd();
   process.exitCode = exitCodeOf(run);
   const [task, another] = lastAttempts(run.tasks);
@@ -56,18 +74,21 @@ class Follower {
   constructor(
     private readonly hub: HubClient,
     private readonly run: Run,
-    private readonly withOutput: boolean,
+    private readonly watching: Watching,
   ) {
     this.tasks = new Map(run.tasks.map((task) => [task.id, task]));
     this.isWide = lastAttempts(run.tasks).length > 1;
     this.progress = new Progress(this.tasks);
     this.printer = new OutputPrinter({
       clean:
+        watching.clean ||
         this.isWide ||
         run.kind === 'workflow' ||
         ((run.job !== null || run.kind === 'prompt') && process.stdout.isTTY),
       transcript: run.kind === 'script' ? undefined : 'brief',
-      names: this.isWide || run.kind === 'workflow' ? run.tasks.map(({ server }) => server) : undefined,
+      names:
+        watching.names ??
+        (this.isWide || run.kind === 'workflow' ? run.tasks.map(({ server }) => server) : undefined),
       gapsTo: 'stderr',
       beforeWrite: () => this.progress.clear(),
     });
@@ -79,23 +100,25 @@ class Follower {
         this.question = undefined;
       });
     };
+    const onClosedOutput = (): void => this.sayCarriesOn();
     process.on('SIGINT', onInterrupt);
-    process.stdout.prependListener('error', () => this.sayCarriesOn());
+    process.stdout.prependListener('error', onClosedOutput);
     if (this.isWide) this.progress.start();
     try {
       return await this.consume();
     } finally {
       process.off('SIGINT', onInterrupt);
+      process.stdout.off('error', onClosedOutput);
       this.ended.abort();
       await this.question;
       this.progress.stop();
-      if (this.run.kind === 'prompt') this.printer.endLine();
+      if (this.run.kind === 'prompt' || this.watching.clean) this.printer.endLine();
     }
   }
 
   private async consume(): Promise<Run> {
     const { hub, run } = this;
-    const query = { output: this.withOutput };
+    const query = { output: this.watching.withOutput };
     const events =
       run.kind === 'workflow' ? workflowEvents(hub, run.id, query, run.id) : runEvents(hub, run.id, query);
     for await (const { event, data } of events) {
@@ -136,7 +159,7 @@ class Follower {
       process.exit(INTERRUPTED);
     }
     if (choice === 'cancel') {
-      await this.hub.call(path`/runs/${id}/cancel`, { method: 'POST' }).then(
+      await (this.watching.cancel?.() ?? this.hub.call(path`/runs/${id}/cancel`, { method: 'POST' })).then(
         () => this.say('Cancelling.'),
         (error) => this.say(`The run was not cancelled. ${errorMessage(error)}`),
       );
@@ -147,13 +170,14 @@ class Follower {
   private sayCarriesOn(): void {
     const { id } = this.run;
     this.say(
-      `Run ${id} carries on. Follow it with "drover logs ${id} -f", or stop it with "drover runs cancel ${id}".`,
+      this.watching.carriesOn ??
+        `Run ${id} carries on. Follow it with "drover logs ${id} -f", or stop it with "drover runs cancel ${id}".`,
     );
   }
 
   /** For a person who is watching. In a pipe, stderr is the command's own, which a prompt's is not. */
   private remark(text: string): void {
-    const isWanted = process.stderr.isTTY || (this.run.kind === 'prompt' && this.withOutput);
+    const isWanted = process.stderr.isTTY || (this.run.kind === 'prompt' && this.watching.withOutput);
     if (isWanted && text !== this.lastRemark && !this.question) this.say(text);
     this.lastRemark = text;
   }

@@ -6,7 +6,7 @@ import { isFinal } from '../../shared/statuses.ts';
 import { plural } from '../../shared/units.ts';
 import { isAtWork } from '../../shared/workload-progress.ts';
 import { type HubClient, HubRefusal, path } from '../client/hub-client.ts';
-import { type FollowFlags, followRun } from '../follow-run.ts';
+import { type FollowFlags, watchRun } from '../follow-run.ts';
 import { show } from '../view/table.ts';
 import { remarkOn } from './describe.ts';
 
@@ -35,7 +35,7 @@ export async function followWorkload(
       // The lines of a run on one server do not name it.
       if (run.tasks.length === 1 && workload.servers.length > 1)
         process.stdout.write(`On ${run.tasks[0]?.server}:\n`);
-      await followRun(hub, run, {});
+      await watchRun(hub, run, { withOutput: true });
     } else if (isAtWork(workload)) await sleep(POLL_MS);
     else break;
     workload = await hub

@@ -137,6 +137,18 @@ test('a server that comes back gets what waited for it, and says that it has no 
   expect((await fleet.server('bare')).labels).toEqual({});
   expect((await workloads.destroy('late')).state).toBe('destroyed');
   expect(await workloads.history('late')).toEqual(['deploy failed']);
+
+  const { code, stdout, stderr } = await fleet.cli([
+    'workloads',
+    'deploy',
+    'told',
+    '--on',
+    'bare',
+    '--image',
+    'a',
+  ]);
+  const { problem } = (await workloads.show('told')).servers[0];
+  expect([code, (stdout + stderr).split(problem).length - 1]).toEqual([1, 1]);
 });
 
 test("GPUs become facts, figures and labels that yield to an admin's, and a hanging nvidia-smi holds nothing up", async () => {
