@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ListedNetwork, ListedVolume } from '../../shared/api/networks-and-volumes.ts';
+import type { ListedNetwork, ListedVolume, Removed } from '../../shared/api/networks-and-volumes.ts';
 import { callAndShow, type Listing } from '../client/actions.ts';
 import {
   type FleetFlags,
@@ -87,11 +87,14 @@ function addGroup<Item>(
     .alias('remove')
     .description(`remove a ${noun} that no container uses${consequence}`);
   withPlaceFlags(remove).action((name: string, flags: PlaceFlags) =>
-    callAndShow<{ server: string }>(
+    callAndShow<Removed>(
       flags,
       `/${noun}s${path`/${name}`}`,
       { method: 'DELETE', query: placeOf(flags) },
-      ({ server }) => `${server} now has no ${noun} ${name}.`,
+      ({ server, wasThere }) =>
+        wasThere === false
+          ? `Nothing was removed: ${server} has no ${noun} ${name}. List them with: drover ${noun}s --server ${server}`
+          : `Removed the ${noun} ${name} from ${server}.`,
     ),
   );
 }

@@ -27,6 +27,8 @@ import { containerRouter, READ, WRITE } from './router.ts';
 const tags = ['Networks and volumes'];
 const CREATE = { right: 'write:containers', in: 'body' } as const;
 
+type Named = { name: string; id?: string; runtime: RuntimeKind };
+
 function listing<const Noun extends string, Item extends z.ZodType>(noun: Noun, item: Item) {
   return route(READ, {
     method: 'get',
@@ -78,10 +80,16 @@ export function networkAndVolumeRoutes({ engines }: { engines: Engines }) {
   const remove = async (c: Context<Env>, kind: 'networks' | 'volumes', name: string, query: PlaceQuery) => {
     const place = await placeOf(c, name, query);
     const { project } = c.var;
-    const runtime =
-      query.runtime ?? runtimeWith(place, name, await engines.call(place, `${kind}.list`, { project }));
+    const before: Listing<Named> = await engines.call(place, `${kind}.list`, {
+      project,
+      runtime: query.runtime,
+    });
+    const runtime = query.runtime ?? runtimeWith(place, name, before);
     await engines.call(place, `${kind}.remove`, { project, runtime, name });
-    return c.json({ server: place.name, name }, 200);
+    // An engine also takes the start of a network's id.
+    const wasThere =
+      before.isCut || before.items.some((item) => item.name === name || item.id?.startsWith(name));
+    return c.json({ server: place.name, name, wasThere }, 200);
   };
   const keyOf = ({ name, runtime }: { name: string; runtime: string }): string => `${name} ${runtime}`;
 
@@ -127,11 +135,7 @@ export function networkAndVolumeRoutes({ engines }: { engines: Engines }) {
 }
 
 /** Removing what a runtime lacks succeeds, so asking the wrong one would only seem to work. */
-function runtimeWith(
-  place: Place,
-  name: string,
-  listing: Listing<{ name: string; runtime: RuntimeKind }>,
-): RuntimeKind | undefined {
+function runtimeWith(place: Place, name: string, listing: Listing<Named>): RuntimeKind | undefined {
   const items = listing.items.filter((item) => item.name === name);
   requireListed(place, { ...listing, items });
   const [runtime, another] = new Set(items.map((item) => item.runtime));

@@ -28,7 +28,12 @@ export const networkRequestSchema = z
   })
   .meta({ id: 'NetworkRequest' });
 
-export const removedSchema = z.object({ server: z.string(), name: z.string() });
+export const removedSchema = z.object({
+  server: z.string(),
+  name: z.string(),
+  wasThere: z.boolean().describe('With `false`, nothing has changed.'),
+});
 
+export type Removed = z.infer<typeof removedSchema>;
 export type ListedNetwork = z.infer<typeof listedNetworkSchema>;
 export type ListedVolume = z.infer<typeof listedVolumeSchema>;

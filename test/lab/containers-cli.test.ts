@@ -166,7 +166,13 @@ test('on a server with two engines, a volume is removed from the one that has it
     ...[podman, server.engine].map((engine) => engine.cli('volume', 'create', 'twin')),
   ]);
   expect((await drover('volumes rm twin --server both')).stderr).toContain('Say which, with --runtime');
-  await succeeded(drover('volumes rm only --server both'));
+  expect(await succeeded(drover('volumes rm onyl --server both'))).toMatch(
+    /^Nothing was removed: both has no volume onyl\./,
+  );
+  expect(await json('volumes rm only --server both --runtime docker')).toMatchObject({ wasThere: false });
+  expect(await succeeded(drover('volumes rm only --server both'))).toBe(
+    'Removed the volume only from both.\n',
+  );
   expect((await json('volumes --server both')).map(({ name, runtime }) => `${name} ${runtime}`)).toEqual([
     'twin docker',
     'twin podman',
