@@ -5,7 +5,8 @@ import { stayConnected } from './link/stay-connected.ts';
 import { lockDataFolder } from './lock.ts';
 import { logToStderr } from './log.ts';
 import { onFirstUse, remoteMethods } from './remote/methods.ts';
-import { runtimeMethods } from './runtimes/methods.ts';
+import { appCalls } from './provision/calls.ts';
+import { type Admission, runtimeMethods } from './runtimes/methods.ts';
 import { Keepers } from './tasks/keepers.ts';
 
 /**
@@ -19,11 +20,12 @@ export function runAgent(dataDir: string, bundle: string): Promise<never> {
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit(0));
   const remote = remoteMethods(bundle);
   const admission = onFirstUse(async () => (await import('./runtimes/local-admission.ts')).localAdmission());
-  const containers = runtimeMethods(async (...args) => (await admission())(...args));
+  const admit: Admission = async (...args) => (await admission())(...args);
+  const containers = runtimeMethods(admit);
   const reach: StreamHandler = async (_params, stream, accept) =>
     (await import('./ssh/method.ts')).serveReach(bundle, stream, accept);
   const methods = {
-    calls: { ...remote.calls, ...containers.calls, ...cliCalls() },
+    calls: { ...remote.calls, ...containers.calls, ...cliCalls(), ...appCalls(admit) },
     streams: { ...remote.streams, ...containers.streams, 'ssh.reach': reach },
   };
   return stayConnected(dataDir, new Keepers(bundle), methods, logToStderr);

@@ -5,6 +5,7 @@ import { SECOND } from '../../shared/units.ts';
 import { type Host, HostLost, type HostProcess, runOn } from './host.ts';
 import type { SshPool } from './ssh-pool.ts';
 import { inputOf, outputAfter, socketOver } from './ssh-streams.ts';
+import { unlessAborted } from './unless-aborted.ts';
 
 const KILL_DEADLINE_MS = 30 * SECOND;
 export const SYSTEM_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin:/snap/bin';
@@ -90,12 +91,4 @@ function forAnyShell(script: string): string {
     .toString('latin1')
     .replace(/[^ -~]|['\\!]/g, (byte) => `\\0${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
   return `exec /bin/sh -c 'eval "set --; $(printf %b "$1")"' sh '${escaped}'`;
-}
-
-function unlessAborted<Value>(work: Promise<Value>, signal: AbortSignal): Promise<Value> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener('abort', abort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
 }

@@ -24,7 +24,7 @@ export interface OperationContext extends OperationBasics {
   runtime: Runtime;
 }
 
-/** A prompt has a runtime only if it has a sandbox. */
+/** A prompt has a runtime only if it has a sandbox, and an app's install looks for its own. */
 export interface PromptTask extends OperationBasics {
   runtime?: Runtime | undefined;
 }
@@ -32,5 +32,5 @@ export interface PromptTask extends OperationBasics {
 /** Resolves to the task's exit code, or to nothing for 0. What it throws becomes the task's reason. */
 export type OperationHandler<Type extends OperationType> = (
   operation: OperationOf<Type>,
-  context: Type extends `prompt${string}` ? PromptTask : OperationContext,
+  context: Type extends `prompt${string}` | `app.${string}` ? PromptTask : OperationContext,
 ) => Promise<number | undefined>;

@@ -16,6 +16,8 @@ export const HANDLERS: { [Type in OperationType]?: () => Promise<OperationHandle
   prompt: async () => (await import('../ai/run-prompt.ts')).runPrompt,
   'prompt.publish': async () => (await import('../ai/git/operations.ts')).publishWork,
   'prompt.discard': async () => (await import('../ai/git/operations.ts')).discardWork,
+  'app.apply': async () => (await import('./apps.ts')).applyOperation,
+  'app.undo': async () => (await import('./apps.ts')).undoOperation,
 };
 
 export const OPERATION_CAPABILITIES = (Object.keys(HANDLERS) as OperationType[]).map(operationCapability);

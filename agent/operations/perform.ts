@@ -30,7 +30,7 @@ export async function performOperation(parts: Performance): Promise<Verdict> {
     const runtimes = new Runtimes(host, operation.settings ?? {});
     const exitCode = await handler(operation, {
       ...parts,
-      runtime: usesRuntime(operation)
+      runtime: startsWithRuntime(operation)
         ? await despiteBreaks({ signal, say }, () => runtimes.get(operation.runtime, signal))
         : undefined,
       say,
@@ -46,8 +46,14 @@ export async function performOperation(parts: Performance): Promise<Verdict> {
       ? `Its result is unknown: ${cause}`
       : cause.replace(OPENING_WORD, capitalised);
     const reason = sentence.endsWith('.') ? sentence : `${sentence}.`;
-    return { exitCode: 1, reason, lacksExitCode: operation.type === 'job', ...state, ...amendments };
+    const note = state?.note && { note: maskerFor(spec)(Buffer.from(state.note)) };
+    return { exitCode: 1, reason, lacksExitCode: operation.type === 'job', ...state, ...note, ...amendments };
   }
+}
+
+/** An install may be what brings the runtime, or need none. */
+function startsWithRuntime(operation: Operation): boolean {
+  return usesRuntime(operation) && !operation.type.startsWith('app.');
 }
 
 function stateOf(error: unknown): Partial<Verdict> | undefined {

@@ -8,7 +8,7 @@ import type { Work } from '../runtimes/runtime.ts';
 export interface Script {
   /** Such as `Reload nginx`. */
   summary: string;
-  /** For `sh -e`. A plan shows it and others on the server can read it, so a password goes in `env`. */
+  /** For `sh -e`. A plan shows it, so a password goes in `env`. */
   script: string;
   env?: Record<string, string> | undefined;
 }
@@ -53,6 +53,8 @@ export interface Changes {
    * `undo` is done when the last app that asked for `key` lets go. What was there before Drover is never undone.
    */
   share(key: string, isPresent: boolean, command: Command & { undo: Script }): Promise<void>;
+  /** Lets go of the app's other keys that begin so, as when a port is no longer used. A rollback takes them again. */
+  shareOnly(prefix: string, keys: string[]): Promise<void>;
   /** For what is no shell script. A plan shows `shown`, and does not call `act`. */
   perform(shown: PlannedChange, act: (work: Work) => Promise<void>, undo?: Undo): Promise<void>;
   /** Changes nothing now. Undoing does this after all that follows it has been undone. */

@@ -57,6 +57,8 @@ export type Need = { why: string } & (
 
 export interface Step {
   needs?(context: StepContext): Need[] | Promise<Need[]>;
+  /** Runs at the start of the `install` step, so what it leaves to be undone comes after the old program is back. */
+  beforeInstall?(context: StepContext): Promise<void>;
   /** It must be safe to repeat. It resolves to a reason if there was nothing to do, and throws a clause with no full stop. */
   run(context: StepContext): Promise<{ skipped: string } | undefined>;
   /** Does an `Undo` that has `data`. */

@@ -5,6 +5,7 @@ import { REMOTE_STREAMS } from '../../shared/link/methods.ts';
 import { cliCalls } from '../ai/clis/methods.ts';
 import { socketOver } from '../hosts/ssh-streams.ts';
 import type { Methods, StreamHandler } from '../link/responder.ts';
+import { appCalls } from '../provision/calls.ts';
 import { relay } from '../remote/terminals.ts';
 import { runtimeMethods } from '../runtimes/methods.ts';
 import type { Runtimes } from '../runtimes/registry.ts';
@@ -16,7 +17,7 @@ export function sshMethods(site: Site, runtimes: Runtimes): Methods {
   const noFiles = (): Promise<never> =>
     Promise.reject(new LinkError('NOT_SUPPORTED', 'an SSH server has no file browser. Install its agent'));
   return {
-    calls: { ...calls, ...cliCalls(site.host), 'files.list': noFiles, 'files.preview': noFiles },
+    calls: { ...calls, ...cliCalls(site.host), ...appCalls(async () => runtimes), 'files.list': noFiles, 'files.preview': noFiles },
     streams: { ...streams, 'files.read': noFiles, 'terminal.open': terminalsOf(site) },
   };
 }

@@ -23,6 +23,8 @@ const REPEATABLE: OperationType[] = [
   'workload.destroy',
   'prompt.publish',
   'prompt.discard',
+  'app.apply',
+  'app.undo',
 ];
 
 type Parts = Pick<Performance, 'spec' | 'programFile' | 'signal' | 'write'>;

@@ -29,6 +29,9 @@ export type AppOperation = { name: string } & (
 /** The exit code of an `app.apply` that failed and left nothing of its change. After any other failure, some may remain. */
 export const FAILED_CLEANLY = 10;
 
+/** An agent's variable. With it, all that the agent keeps for apps is in one folder. */
+export const APPS_DIR_VARIABLE = 'DROVER_APPS_DIR';
+
 /** The name among a task's secrets. */
 export function passwordSecret(key: string): string {
   return `DROVER_APP_${key}`;
