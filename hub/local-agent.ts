@@ -14,7 +14,7 @@ import { findServer } from './fleet/servers.ts';
 
 export const LOCAL_SERVER = 'local';
 const RESTART_DELAY_MS = SECOND;
-const INHERITED = ['PATH', 'DOCKER_HOST', 'CONTAINER_HOST', 'KUBECONFIG'];
+const INHERITED = ['PATH', 'DOCKER_HOST', 'CONTAINER_HOST', 'KUBECONFIG', 'DROVER_APPS_DIR'];
 
 /** Registers the hub's own machine, unless it is already, and points its agent at the hub's present address. */
 export async function enrolLocalAgent(

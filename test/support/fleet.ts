@@ -104,6 +104,7 @@ export class Fleet {
       HOME: this.dir,
       DROVER_DATA: this.hubDir,
       DOCKER_HOST: `unix://${this.dir}/no-docker.sock`,
+      DROVER_APPS_DIR: join(this.dir, 'apps'),
       CONTAINER_HOST: `unix://${this.dir}/no-podman.sock`,
       ...options.env,
     };
