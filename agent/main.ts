@@ -4,8 +4,8 @@ import type { StreamHandler } from './link/responder.ts';
 import { stayConnected } from './link/stay-connected.ts';
 import { lockDataFolder } from './lock.ts';
 import { logToStderr } from './log.ts';
-import { onFirstUse, remoteMethods } from './remote/methods.ts';
 import { appCalls } from './provision/calls.ts';
+import { onFirstUse, remoteMethods } from './remote/methods.ts';
 import { type Admission, runtimeMethods } from './runtimes/methods.ts';
 import { Keepers } from './tasks/keepers.ts';
 

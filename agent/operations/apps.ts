@@ -1,4 +1,9 @@
-import { APPS_DIR_VARIABLE, type ApplyOrder, FAILED_CLEANLY, passwordSecret } from '../../shared/catalog/operations.ts';
+import {
+  APPS_DIR_VARIABLE,
+  type ApplyOrder,
+  FAILED_CLEANLY,
+  passwordSecret,
+} from '../../shared/catalog/operations.ts';
 import { recipeSchema } from '../../shared/catalog/recipe.ts';
 import type { Operation } from '../../shared/containers/operations.ts';
 import { applyApp } from '../provision/engine/apply.ts';

@@ -1,3 +1,4 @@
+import { APPS_DIR_VARIABLE } from '../../shared/catalog/operations.ts';
 import type { Finding, ServerPlan } from '../../shared/catalog/plan.ts';
 import { APP_CALLS } from '../../shared/link/app-methods.ts';
 import { whoIsOn } from '../runtimes/look-around.ts';
@@ -6,11 +7,14 @@ import { detect } from './detect/detect.ts';
 import { planApp } from './engine/plan.ts';
 import { runtimeOf } from './engine/setting.ts';
 import { Shell } from './engine/shell.ts';
-import { APPS_DIR_VARIABLE } from '../../shared/catalog/operations.ts';
 import { survey } from './engine/survey.ts';
 import { STEP_TABLE } from './steps.ts';
 
-export async function answerPlan(admit: Admission, params: unknown, signal: AbortSignal): Promise<ServerPlan> {
+export async function answerPlan(
+  admit: Admission,
+  params: unknown,
+  signal: AbortSignal,
+): Promise<ServerPlan> {
   const { project, recipe, installMissing } = APP_CALLS['apps.plan'].params.parse(params);
   const runtimes = await admit(project, { terminal: false });
   const { host } = runtimes;
@@ -18,7 +22,11 @@ export async function answerPlan(admit: Admission, params: unknown, signal: Abor
   return planApp({ recipe, installMissing, runtimes, table: STEP_TABLE }, machine, signal);
 }
 
-export async function answerDetect(admit: Admission, params: unknown, signal: AbortSignal): Promise<{ items: Finding[] }> {
+export async function answerDetect(
+  admit: Admission,
+  params: unknown,
+  signal: AbortSignal,
+): Promise<{ items: Finding[] }> {
   const { project, checks } = APP_CALLS['apps.detect'].params.parse(params);
   const runtimes = await admit(project, { terminal: false });
   const shell = new Shell(runtimes.host, (await whoIsOn(runtimes.host)).home, signal);

@@ -6,6 +6,7 @@ import type { Admission } from '../runtimes/methods.ts';
 export function appCalls(admit: Admission): Record<keyof typeof APP_CALLS, CallHandler> {
   return {
     'apps.plan': async (params, signal) => (await import('./answers.ts')).answerPlan(admit, params, signal),
-    'apps.detect': async (params, signal) => (await import('./answers.ts')).answerDetect(admit, params, signal),
+    'apps.detect': async (params, signal) =>
+      (await import('./answers.ts')).answerDetect(admit, params, signal),
   };
 }

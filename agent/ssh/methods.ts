@@ -17,7 +17,13 @@ export function sshMethods(site: Site, runtimes: Runtimes): Methods {
   const noFiles = (): Promise<never> =>
     Promise.reject(new LinkError('NOT_SUPPORTED', 'an SSH server has no file browser. Install its agent'));
   return {
-    calls: { ...calls, ...cliCalls(site.host), ...appCalls(async () => runtimes), 'files.list': noFiles, 'files.preview': noFiles },
+    calls: {
+      ...calls,
+      ...cliCalls(site.host),
+      ...appCalls(async () => runtimes),
+      'files.list': noFiles,
+      'files.preview': noFiles,
+    },
     streams: { ...streams, 'files.read': noFiles, 'terminal.open': terminalsOf(site) },
   };
 }

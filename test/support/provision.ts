@@ -27,7 +27,14 @@ export function appOf(
   const defaults = { id: 'demo', name: 'Demo', description: 'For a test', category: 'service', version: '1' };
   const { methods, ...template } = templateFieldsSchema.parse({ ...defaults, ...fields });
   const keys = Object.keys(passwords);
-  const recipe = { project, name: name || template.id, template, method: methods[method], values, passwords: keys };
+  const recipe = {
+    project,
+    name: name || template.id,
+    template,
+    method: methods[method],
+    values,
+    passwords: keys,
+  };
   return { recipe, passwords };
 }
 
@@ -54,7 +61,13 @@ export class Provisioner {
   }
 
   async apply(app: App, { signal, onOutput, ...given }: Record<string, unknown> = {}) {
-    const order = { changeId: randomUUID(), onFailure: 'rollback', installMissing: false, pull: 'missing', ...given };
+    const order = {
+      changeId: randomUUID(),
+      onFailure: 'rollback',
+      installMissing: false,
+      pull: 'missing',
+      ...given,
+    };
     return { ...(await this.perform('app.apply', app, order, signal, onOutput)), changeId: order.changeId };
   }
 
@@ -67,7 +80,13 @@ export class Provisioner {
   }
 
   /** `output` is not masked. */
-  private async perform(type, { recipe, passwords }: App, order, signal = new AbortController().signal, onOutput?) {
+  private async perform(
+    type,
+    { recipe, passwords }: App,
+    order,
+    signal = new AbortController().signal,
+    onOutput?,
+  ) {
     const { appsDir } = this.options;
     const operation = {
       type,
@@ -97,6 +116,10 @@ export class Provisioner {
     });
     rmSync(outputs, { recursive: true });
     const progress = output.split('\n').flatMap((line) => readProgress(line) ?? []);
-    return { ...verdict, output, steps: Object.fromEntries(progress.map(({ step, status }) => [step, status])) };
+    return {
+      ...verdict,
+      output,
+      steps: Object.fromEntries(progress.map(({ step, status }) => [step, status])),
+    };
   }
 }

@@ -80,7 +80,10 @@ async function afterFailure(
     return new Failure(reason, { note: `Undoing it failed too: ${errorMessage(error)}.` });
   }
   if (isKept) return new Failure(reason, { note: 'What the steps before it did is kept.' });
-  return new Failure(reason, { exitCode: FAILED_CLEANLY, ...(hadChanged && { note: 'It was rolled back.' }) });
+  return new Failure(reason, {
+    exitCode: FAILED_CLEANLY,
+    ...(hadChanged && { note: 'It was rolled back.' }),
+  });
 }
 
 function isFinished(journal: Journal): boolean {

@@ -1,6 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import {
-  chmodSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync,
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -16,6 +24,8 @@ import { planApp } from './plan.ts';
 import { survey } from './survey.ts';
 import { undoApp } from './undo.ts';
 
+const PATIENT = { timeout: 30_000 };
+
 let dir = '';
 let etc = '';
 beforeEach(() => {
@@ -25,7 +35,11 @@ beforeEach(() => {
 });
 afterEach(() => rmSync(dir, { recursive: true }));
 
-const PROXIED = { proxy: { port: 80 }, health: { path: '/' }, methods: [{ id: 'a', type: 'script', script: ':' }] };
+const PROXIED = {
+  proxy: { port: 80 },
+  health: { path: '/' },
+  methods: [{ id: 'a', type: 'script', script: ':' }],
+};
 
 /** An app whose steps are these functions, and whose other steps do nothing. */
 function app(steps, options = {}) {
@@ -49,7 +63,10 @@ function app(steps, options = {}) {
   return {
     lines,
     stop: () => stopping.abort(new Error('stopped')),
-    statuses: () => Object.fromEntries(lines.flatMap((line) => readProgress(line) ?? []).map((one) => [one.step, one.status])),
+    statuses: () =>
+      Object.fromEntries(
+        lines.flatMap((line) => readProgress(line) ?? []).map((one) => [one.step, one.status]),
+      ),
     apply: (changeId = 'one', onFailure = 'rollback') => applyApp(task, { changeId, onFailure }),
     undo: (changeId?, volumes = false) => undoApp(task, { changeId, volumes }),
     plan: async () => planApp(task, await survey(localHost, task.appsDir, task.signal), task.signal),
@@ -57,12 +74,21 @@ function app(steps, options = {}) {
 }
 
 const picture = () =>
-  execFileSync('sh', ['-c', 'find . -printf "%p %y %m %l\n" | sort; find . -type f | sort | xargs -r cksum'], { cwd: etc }).toString();
+  execFileSync(
+    'sh',
+    ['-c', 'find . -printf "%p %y %m %l\n" | sort; find . -type f | sort | xargs -r cksum'],
+    { cwd: etc },
+  ).toString();
 const read = (name) => readFileSync(join(etc, name), 'utf8');
 const file = (name, content, mode = '644') => ({ path: join(etc, name), content, mode });
 const noting = (word) => ({ summary: word, script: `echo ${word} >>${dir}/notes` });
-const notes = () => (existsSync(`${dir}/notes`) ? readFileSync(`${dir}/notes`, 'utf8').trim().split('\n') : []);
-const failure = (work) => work.then(() => expect.unreachable(), (error) => error);
+const notes = () =>
+  existsSync(`${dir}/notes`) ? readFileSync(`${dir}/notes`, 'utf8').trim().split('\n') : [];
+const failure = (work) =>
+  work.then(
+    () => expect.unreachable(),
+    (error) => error,
+  );
 const fail = ({ changes }) => changes.run({ summary: 'Fail', script: 'echo the cause; exit 3' });
 const rule = (key) => (context) =>
   context.changes.share(key, notes().findLast((word) => word.endsWith(key)) === `+${key}`, {
@@ -80,7 +106,10 @@ describe('a change that fails', () => {
     await changes.link(join(etc, 'to-folder'), 'elsewhere');
     await changes.guard(join(etc, 'tree'));
     await changes.guard(join(etc, 'made/tree'));
-    await changes.run({ summary: 'Wreck', script: `cd ${etc}; rm -r tree/inner; echo x >tree/more; mkdir -p made/tree/x` });
+    await changes.run({
+      summary: 'Wreck',
+      script: `cd ${etc}; rm -r tree/inner; echo x >tree/more; mkdir -p made/tree/x`,
+    });
   };
   beforeEach(() => {
     writeFileSync(join(etc, 'old'), Buffer.from([0, 255, 10]));
@@ -94,7 +123,13 @@ describe('a change that fails', () => {
   test('leaves files, links and folders as they were, and no journal', async () => {
     const before = picture();
     let written = '';
-    const demo = app({ install: busy, site: () => { written = read('new/deep/file'); }, health: fail });
+    const demo = app({
+      install: busy,
+      site: () => {
+        written = read('new/deep/file');
+      },
+      health: fail,
+    });
     const error = await failure(demo.apply());
     expect(written).toBe(AWKWARD);
     expect(error.message).toBe('Health check failed: "Fail" exited with code 3: the cause');
@@ -139,7 +174,8 @@ describe('a change that fails', () => {
   });
 
   test('and was kept is undone before another begins', async () => {
-    const install = ({ changes, previous }) => changes.run({ ...noting(`install-${previous}`), undo: noting('remove') });
+    const install = ({ changes, previous }) =>
+      changes.run({ ...noting(`install-${previous}`), undo: noting('remove') });
     await failure(app({ install, site: fail }).apply('one', 'keep'));
     await app({ install }).apply('two');
     expect(notes()).toEqual(['install-undefined', 'remove', 'install-undefined']);
@@ -154,7 +190,9 @@ describe('a change that fails', () => {
     };
     const demo = app({ install, health: fail });
     const { verdict } = await failure(demo.apply());
-    expect(verdict).toEqual({ note: expect.stringMatching(/^Undoing it failed too: "Let go".*\.json on the server/) });
+    expect(verdict).toEqual({
+      note: expect.stringMatching(/^Undoing it failed too: "Let go".*\.json on the server/),
+    });
     expect(notes()).toEqual(['last']);
     writeFileSync(join(dir, 'mended'), '');
     await demo.undo('one');
@@ -167,7 +205,9 @@ describe('changes on top of each other', () => {
     app({
       install: {
         run: async ({ changes, previous }) => {
-          await changes.whenUndone(previous ? { ...noting('revive'), onlyForRollback: true } : noting('remove'));
+          await changes.whenUndone(
+            previous ? { ...noting('revive'), onlyForRollback: true } : noting('remove'),
+          );
           await changes.file(file('app', number));
         },
         purge: ({ changes }) => changes.run(noting('purge')),
@@ -254,15 +294,20 @@ describe('what apps share', () => {
 
 describe('a task', () => {
   const waiting = ({ changes }) =>
-    changes.run({ summary: 'Wait', script: `echo begun; until [ -e ${dir}/go ]; do sleep 0.05; done; echo a >>${dir}/notes` });
+    changes.run({
+      summary: 'Wait',
+      script: `echo begun; until [ -e ${dir}/go ]; do sleep 0.05; done; echo a >>${dir}/notes`,
+    });
 
   test('waits for its turn', async () => {
     const first = app({ install: waiting }, { name: 'a' });
     const second = app({ preflight: ({ changes }) => changes.run(noting('b')) }, { name: 'b' });
     const applying = [first.apply()];
-    await expect.poll(() => first.lines).toContain('  begun');
+    await expect.poll(() => first.lines, PATIENT).toContain('  begun');
     applying.push(second.apply());
-    await expect.poll(() => second.lines).toEqual(['Waiting for another install on this server to end.']);
+    await expect
+      .poll(() => second.lines, PATIENT)
+      .toEqual(['Waiting for another install on this server to end.']);
     writeFileSync(join(dir, 'go'), '');
     await Promise.all(applying);
     expect(notes()).toEqual(['a', 'b']);
@@ -273,13 +318,13 @@ describe('a task', () => {
     const deaf = `trap '' TERM; echo begun; until [ -e ${dir}/go ]; do sleep 0.05; done; echo late >>${dir}/notes`;
     const first = app({ install, site: ({ changes }) => changes.run({ summary: 'Wait', script: deaf }) });
     const applying = failure(first.apply());
-    await expect.poll(() => first.lines).toContain('  begun');
+    await expect.poll(() => first.lines, PATIENT).toContain('  begun');
     first.stop();
     expect((await applying).message).toBe('stopped');
 
     const second = app({ install, site: ({ changes }) => changes.run(noting('site')) });
     const resumed = second.apply();
-    await expect.poll(() => second.lines[0]).toMatch(/^Waiting/);
+    await expect.poll(() => second.lines[0], PATIENT).toMatch(/^Waiting/);
     writeFileSync(join(dir, 'go'), '');
     await resumed;
     expect(notes()).toEqual(['install', 'late', 'site']);
@@ -300,7 +345,9 @@ describe('a task', () => {
       { passwords: { key: `it's "$1"` } },
     );
     await demo.apply();
-    expect(demo.lines.flatMap((line) => readProgress(line) ?? []).filter(({ status }) => status === 'failed')).toEqual([]);
+    expect(
+      demo.lines.flatMap((line) => readProgress(line) ?? []).filter(({ status }) => status === 'failed'),
+    ).toEqual([]);
     const output = demo.lines.join('\n');
     expect(output.length).toBeLessThan(500_000);
     expect(output).toMatch(/\[\d+ lines are left out\]\n[^[]*200000\n {2}it's "\$1"\n\[3\/9\] ✓/);

@@ -103,7 +103,10 @@ export class Journal {
   }
 
   async hold(key: string, shared: Shared): Promise<void> {
-    await this.call('Write the journal', 'hold_share', { share: this.shareOf(key), json: JSON.stringify(shared) });
+    await this.call('Write the journal', 'hold_share', {
+      share: this.shareOf(key),
+      json: JSON.stringify(shared),
+    });
   }
 
   async leave(key: string): Promise<void> {
@@ -119,6 +122,10 @@ export class Journal {
   }
 
   private call(summary: string, name: string, variables: Record<string, string> = {}): Promise<string> {
-    return this.shell.must(summary, `${SCRIPT}\n${name}`, { journal: this.folder, app: this.app, ...variables });
+    return this.shell.must(summary, `${SCRIPT}\n${name}`, {
+      journal: this.folder,
+      app: this.app,
+      ...variables,
+    });
   }
 }

@@ -27,7 +27,8 @@ export async function planApp(
       planned.changes.push(shown);
     };
     const changes = new ServerChanges(step, journal, async ({ shown }) => show(shown), show);
-    if (step === 'install') changes.note(`What is changed, and how to undo it, is kept in ${journal.folder}.`);
+    if (step === 'install')
+      changes.note(`What is changed, and how to undo it, is kept in ${journal.folder}.`);
     try {
       const result = await runStep(step, setting, { ...context, changes, previous, isPlan: true, launching });
       planned.skipped = result?.skipped ?? null;

@@ -67,7 +67,8 @@ export class ServerChanges implements Changes {
 
   async shareOnly(prefix: string, keys: string[]): Promise<void> {
     const held = this.journal.entries.flatMap((entry) => (entry.type === 'held' ? entry.key : []));
-    for (const key of new Set(held)) if (key.startsWith(prefix) && !keys.includes(key)) await this.release(key);
+    for (const key of new Set(held))
+      if (key.startsWith(prefix) && !keys.includes(key)) await this.release(key);
   }
 
   perform(shown: PlannedChange, act: (work: Work) => Promise<void>, undo?: Undo): Promise<void> {

@@ -21,7 +21,10 @@ export interface Session extends Setting {
   contextFor(step: StepName, options: { isJournaled: boolean }): StepContext;
 }
 
-export async function inSession<Result>(task: Task, work: (session: Session) => Promise<Result>): Promise<Result> {
+export async function inSession<Result>(
+  task: Task,
+  work: (session: Session) => Promise<Result>,
+): Promise<Result> {
   const { host } = task.runtimes;
   const report = new Report(task.say);
   const machine = await survey(host, task.appsDir, task.signal);
@@ -31,13 +34,15 @@ export async function inSession<Result>(task: Task, work: (session: Session) => 
     const { journal, shell } = setting;
     const { say, write } = report;
     const doer: Doer = { signal, say, write, run: (script) => shell.run(script, busyFile, say) };
-    const tell = ({ kind, summary }: PlannedChange): void => say(kind === 'warning' ? `Warning: ${summary}` : summary);
+    const tell = ({ kind, summary }: PlannedChange): void =>
+      say(kind === 'warning' ? `Warning: ${summary}` : summary);
 
     const contextFor: Session['contextFor'] = (step, { isJournaled }) => {
       const handle = async ({ shown, entry, act }: Deed): Promise<void> => {
         signal.throwIfAborted();
         if (shown) tell(shown);
-        if (entry && isJournaled) await journal.push(entry, entry.type === 'path' ? shown?.content : undefined);
+        if (entry && isJournaled)
+          await journal.push(entry, entry.type === 'path' ? shown?.content : undefined);
         await act?.(doer);
       };
       return {

@@ -28,7 +28,11 @@ export interface Setting {
   stepOf(name: StepName): Step;
 }
 
-export async function openSetting(assignment: Assignment, machine: Surveyed, signal: AbortSignal): Promise<Setting> {
+export async function openSetting(
+  assignment: Assignment,
+  machine: Surveyed,
+  signal: AbortSignal,
+): Promise<Setting> {
   const { recipe, runtimes, installMissing, table } = assignment;
   const { host } = runtimes;
   const shell = new Shell(host, machine.home, signal);
@@ -40,7 +44,9 @@ export async function openSetting(assignment: Assignment, machine: Surveyed, sig
   const dir = `${machine.appsFolder}/${recipe.name}`;
   const plain = { ...builtInValues(recipe), dir, ...recipe.values };
   const values = { ...plain, ...assignment.passwords };
-  const variables = Object.fromEntries(Object.entries(values).map(([key, value]) => [variableOf(key), value]));
+  const variables = Object.fromEntries(
+    Object.entries(values).map(([key, value]) => [variableOf(key), value]),
+  );
   const context: Setting['context'] = {
     ...{ recipe, values, variables, dir, machine, installMissing, host, signal },
     steps: stepsOf(recipe.template, recipe.method),

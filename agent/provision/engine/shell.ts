@@ -52,7 +52,11 @@ export class Shell {
   /** For the engine's own file work, which must succeed. The variables are not exported, so they can be large. */
   async must(summary: string, script: string, variables: Record<string, string> = {}): Promise<string> {
     const started = await this.start(`set -e\n${assignments(variables)}\n${script}`, this.signal);
-    const finished = Promise.all([started.exitCode, textOf(started.stdout, Infinity), textOf(started.stderr)]);
+    const finished = Promise.all([
+      started.exitCode,
+      textOf(started.stdout, Infinity),
+      textOf(started.stderr),
+    ]);
     const [exitCode, stdout, stderr] = await unlessAborted(finished, this.signal);
     if (exitCode !== 0) throw new CommandFailed(summary, exitCode, stderr);
     return stdout;
@@ -62,17 +66,22 @@ export class Shell {
    * While it runs it shares the lock on `busyFile`. If the connection breaks, its output is thrown away rather than
    * killing it. Its end is told by a line, since a program that it leaves running keeps the pipe open.
    */
-  async run({ summary, script, env = {} }: Script, busyFile: string, say: (line: string) => void): Promise<void> {
+  async run(
+    { summary, script, env = {} }: Script,
+    busyFile: string,
+    say: (line: string) => void,
+  ): Promise<void> {
     const mark = `${randomUUID()} `;
     const wrapped = `${LOCK_FUNCTION}
       ${assignments({ d_script: script, d_busy: busyFile })}
       trap '' HUP
       (
+        trap : TERM
         exec 8>>"$d_busy"
         d_lock -s 8
         (${assignments(env, 'export ') || ':'}; set -e; eval "$d_script") 8>&-
         echo "${mark}$?"
-      ) 2>&1 | { cat || cat >/dev/null; } 2>/dev/null`;
+      ) 2>&1 | { trap '' TERM; cat || cat >/dev/null; } 2>/dev/null`;
     const started = await this.start(wrapped, this.signal);
     started.stderr.on('error', () => {}).resume();
     const last: string[] = [];

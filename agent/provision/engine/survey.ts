@@ -11,7 +11,11 @@ export interface Surveyed extends Machine {
   lockFolder: string;
 }
 
-export async function survey(host: Host, appsDir: string | undefined, signal: AbortSignal): Promise<Surveyed> {
+export async function survey(
+  host: Host,
+  appsDir: string | undefined,
+  signal: AbortSignal,
+): Promise<Surveyed> {
   const { isRoot, home } = await whoIsOn(host);
   const uname = await new Shell(host, home, signal).must('Ask for the system', 'uname -sm');
   const [system = '', architecture = ''] = uname.trim().split(' ');

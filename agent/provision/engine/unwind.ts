@@ -16,7 +16,10 @@ export interface Unwinding {
  * Undoes the journal's last entries, in reverse. It stops at one that fails: each was written for the server as the
  * earlier ones had left it, so none can be done out of turn.
  */
-export async function unwind(session: Session, { downTo, isUninstall = false, failed }: Unwinding): Promise<void> {
+export async function unwind(
+  session: Session,
+  { downTo, isUninstall = false, failed }: Unwinding,
+): Promise<void> {
   const { journal, report, doer } = session;
   let step: StepName | undefined;
   const moveTo = (next: StepName | undefined): void => {
@@ -34,7 +37,9 @@ export async function unwind(session: Session, { downTo, isUninstall = false, fa
       if (doer.signal.aborted) throw error;
       if (step) report.progress({ step, status: 'failed' });
       const cause = errorMessage(error).replace(/\.$/, '');
-      throw new Error(`${cause}. Mend that and ask again, or delete ${journal.top}.json on the server to pass over it`);
+      throw new Error(
+        `${cause}. Mend that and ask again, or delete ${journal.top}.json on the server to pass over it`,
+      );
     }
     await journal.pop();
   }
@@ -53,13 +58,18 @@ async function undo(entry: Entry, session: Session, isUninstall: boolean): Promi
       return;
     }
     case 'folder':
-      return void (await shell.must('Remove a folder', `rmdir ${shellQuote(entry.path)} 2>/dev/null || true`));
+      return void (await shell.must(
+        'Remove a folder',
+        `rmdir ${shellQuote(entry.path)} 2>/dev/null || true`,
+      ));
     case 'script':
       say(entry.summary);
       return run(entry);
     case 'data':
       say(entry.summary);
-      return session.stepOf(entry.step).undo?.(entry.data, session.contextFor(entry.step, { isJournaled: false }));
+      return session
+        .stepOf(entry.step)
+        .undo?.(entry.data, session.contextFor(entry.step, { isJournaled: false }));
     case 'held': {
       const known = await journal.findShared(entry.key);
       if (known?.others.length) say(`${known.shared.undo.summary}: not done, for ${known.others.join(', ')}`);
@@ -70,7 +80,8 @@ async function undo(entry: Entry, session: Session, isUninstall: boolean): Promi
       if (isUninstall) return;
       const known = await journal.findShared(entry.key);
       await journal.hold(entry.key, entry.shared);
-      if (!known?.others.length) await undo({ ...entry.shared, type: 'script', step: entry.step }, session, false);
+      if (!known?.others.length)
+        await undo({ ...entry.shared, type: 'script', step: entry.step }, session, false);
       return;
     }
   }
