@@ -1,5 +1,5 @@
-import { PIPELINE_LIMITS } from '../../../shared/catalog/limits.ts';
 import { type ApplyOrder, FAILED_CLEANLY } from '../../../shared/catalog/operations.ts';
+import { PIPELINE_LIMITS } from '../../../shared/catalog/pipeline-limits.ts';
 import { STEP_LABELS, type StepName } from '../../../shared/catalog/steps.ts';
 import { errorMessage } from '../../../shared/errors.ts';
 import { HostLost } from '../../hosts/host.ts';

@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { PIPELINE_LIMITS } from '../../../shared/catalog/limits.ts';
+import { PIPELINE_LIMITS } from '../../../shared/catalog/pipeline-limits.ts';
 
 /** Cuts bytes into lines. A progress bar's carriage return ends one too, and a very long one is broken. */
 export class LineCutter {

@@ -1,4 +1,4 @@
-import { PIPELINE_LIMITS } from '../../../shared/catalog/limits.ts';
+import { PIPELINE_LIMITS } from '../../../shared/catalog/pipeline-limits.ts';
 import { INDENT, type Progress, progressLine } from '../../../shared/catalog/progress.ts';
 import type { Chunk, Work } from '../../runtimes/runtime.ts';
 import { LineCutter } from './lines.ts';

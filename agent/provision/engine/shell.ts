@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
-import { PIPELINE_LIMITS } from '../../../shared/catalog/limits.ts';
+import { PIPELINE_LIMITS } from '../../../shared/catalog/pipeline-limits.ts';
 import { ENV_NAME } from '../../../shared/names.ts';
 import { shellQuote } from '../../../shared/shell-quote.ts';
 import { formatDuration, formatSize } from '../../../shared/units.ts';

@@ -1,5 +1,5 @@
 import { text } from 'node:stream/consumers';
-import { PIPELINE_LIMITS } from '../../../shared/catalog/limits.ts';
+import { PIPELINE_LIMITS } from '../../../shared/catalog/pipeline-limits.ts';
 import { shellQuote } from '../../../shared/shell-quote.ts';
 import { formatDuration } from '../../../shared/units.ts';
 import type { Host } from '../../hosts/host.ts';
