@@ -28,6 +28,7 @@ const GROUPS: Group[] = [
   [['costs'], async (p) => (await import('./commands/costs.ts')).addCostsCommand(p)],
   [['budgets'], async (p) => (await import('./commands/budgets.ts')).addBudgetsCommands(p)],
   [['prices'], async (p) => (await import('./commands/prices.ts')).addPricesCommands(p)],
+  [['catalog'], async (p) => (await import('./commands/catalog.ts')).addCatalogCommands(p)],
   [['workloads'], async (p) => (await import('./commands/workloads.ts')).addWorkloadsCommands(p)],
   [['templates'], async (p) => (await import('./commands/templates.ts')).addTemplatesCommands(p)],
   [['python-module'], async (p) => (await import('./commands/python-module.ts')).addPythonModuleCommand(p)],

@@ -17,6 +17,7 @@ import { alertRoutes } from './alerts/routes.ts';
 import { notFound } from './api-error.ts';
 import { recordRequests } from './audit/record-requests.ts';
 import { auditRoutes } from './audit/routes.ts';
+import { catalogRoutes } from './catalog/routes.ts';
 import { exportRoutes } from './containers/export/routes.ts';
 import { containerRoutes } from './containers/routes.ts';
 import { readSetting } from './db/settings.ts';
@@ -168,6 +169,7 @@ export function createApp(parts: AppParts) {
     .route('/api/v1', imageCacheRoutes(parts))
     .route('/api/v1', registryRoutes(parts.images))
     .route('/api/v1', workloadRoutes(parts))
+    .route('/api/v1', catalogRoutes(parts))
     .route('/api/v1', reportRoutes(parts))
     .route('/api/v1', retentionRoutes(parts))
     .route('/api/v1', lineRoutes(parts))

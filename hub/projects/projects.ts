@@ -63,7 +63,7 @@ export class Projects {
     const active = runs.filter(({ finishedAt }) => finishedAt === null).length;
     if (active > 0) throw inUse(`has ${plural(active, 'run')} under way. Wait, or cancel.`);
     if (!force && (await this.holdsAnything(name, runs.length)))
-      throw inUse('has runs, jobs, profiles or secrets. Add --force to delete them too.');
+      throw inUse('has runs, jobs, profiles, templates of apps or secrets. Add --force to delete them too.');
     await this.retention.deleteRuns(runs.map(({ id }) => id));
 
     return this.db.transaction().execute(async (tx) => {
@@ -135,7 +135,10 @@ export class Projects {
       .select('name')
       .where((eb) => eb.and({ scope: 'project', ownerId: name }));
     const profile = this.db.selectFrom('profiles').select('name').where('project', '=', name);
-    const found = [job.limit(1), secret.limit(1), profile.limit(1)].map((query) => query.executeTakeFirst());
+    const template = this.db.selectFrom('appTemplates').select('id').where('project', '=', name);
+    const found = [job.limit(1), secret.limit(1), profile.limit(1), template.limit(1)].map((query) =>
+      query.executeTakeFirst(),
+    );
     return runs > 0 || (await Promise.all(found)).some(Boolean);
   }
 }

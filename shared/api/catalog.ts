@@ -1,13 +1,14 @@
 import { z } from 'zod';
+import { CATALOG_LIMITS } from '../catalog/limits.ts';
 import { findingSchema } from '../catalog/plan.ts';
 import { STEPS } from '../catalog/steps.ts';
 import { CATEGORIES, settingSchema, templateFieldsSchema } from '../catalog/template.ts';
-import { KB } from '../units.ts';
-import { processText, projectNameSchema } from './fields.ts';
+import { pageQuerySchema, processText, projectNameSchema } from './fields.ts';
 
 const inProject = z.strictObject({ project: projectNameSchema.optional() });
 
-export const catalogQuerySchema = inProject.extend({
+export const catalogQuerySchema = pageQuerySchema.extend({
+  ...inProject.shape,
   q: z.string().max(200).optional().describe('Words of its name, description or tags.'),
   category: z.enum(CATEGORIES).optional(),
   tags: z.string().max(400).optional().describe('With commas between them. It must have all.'),
@@ -50,9 +51,7 @@ export const catalogDetailsSchema = catalogEntrySchema
 
 export const catalogFileSchema = z
   .strictObject({
-    text: processText(256 * KB)
-      .min(1)
-      .describe('A template, as YAML or JSON.'),
+    text: processText(CATALOG_LIMITS.templateBytes).min(1).describe('A template, as YAML or JSON.'),
   })
   .meta({ id: 'CatalogFile' });
 

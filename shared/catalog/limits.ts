@@ -1,4 +1,4 @@
-import { KB } from '../units.ts';
+import { KB, MINUTE } from '../units.ts';
 
 export const CATALOG_LIMITS = {
   /** Of the file, and of what it holds once its aliases are written out. */
@@ -8,5 +8,6 @@ export const CATALOG_LIMITS = {
   yamlAliases: 100,
   depth: 32,
   faultsShown: 10,
-  templatesPerProject: 200,
+  templatesPerProject: 100,
+  detectMs: MINUTE,
 };

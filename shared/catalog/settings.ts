@@ -37,6 +37,13 @@ export function settingsOf(template: Omit<Template, 'methods'>, method: Method):
   return [...builtInSettings(template, method), ...own];
 }
 
+/** What is known before anyone installs it: `name`, `version`, and the settings that have a default. */
+export function defaultValues(template: Omit<Template, 'methods'>, method: Method): Record<string, string> {
+  const { values } = checkSettings(settingsOf(template, method), {});
+  const known = Object.entries(values).filter(([, value]) => value !== '');
+  return { ...Object.fromEntries(known), name: template.id, version: template.version };
+}
+
 /** An empty value brings the default back, as an empty field of a form does. Only free text can be empty on purpose. */
 export function checkSettings(
   settings: readonly Setting[],

@@ -6,16 +6,10 @@ import { z } from 'zod';
 import { dictionary, oneLine, processText } from '../api/fields.ts';
 import { ENV_NAME, OS_USER } from '../names.ts';
 import { KB } from '../units.ts';
+import { CATEGORIES } from './categories.ts';
 import { STEPS } from './steps.ts';
 
-export const CATEGORIES = [
-  'service',
-  'cli-tool',
-  'development',
-  'monitoring',
-  'database',
-  'management',
-] as const;
+export { CATEGORIES };
 export const PACKAGE_MANAGERS = ['apt', 'dnf', 'yum', 'apk', 'pacman', 'brew', 'snap'] as const;
 export type PackageManagerName = (typeof PACKAGE_MANAGERS)[number];
 export const ARCHITECTURES = ['x64', 'arm64'] as const;
