@@ -2,10 +2,12 @@
 import { decodeStrictly } from '../decode-text.ts';
 import { errorMessage } from '../errors.ts';
 import { type IsText, readYaml, type YamlFile } from '../yaml.ts';
+import { requireSmallData, requireSmallText } from './checks/bounds.ts';
+import type { Fault } from './checks/fault.ts';
+import { faultsOf, plainWords } from './checks/schema-faults.ts';
+import { templateFaults } from './checks/template-faults.ts';
 import { CATALOG_LIMITS } from './limits.ts';
-import { type Fault, faultsOf, plainWords } from './schema-faults.ts';
 import { type Template, templateFieldsSchema } from './template.ts';
-import { requireSmallData, requireSmallText } from './template-bounds.ts';
 
 const TEXT_FIELDS = new Set([
   ...['name', 'label', 'description', 'tags', 'version', 'notes', 'default', 'choices', 'pattern', 'mode'],
@@ -33,6 +35,8 @@ export function readTemplate(file: string | Uint8Array, source: string): Templat
   const fields = naming(source, () => fieldsIn(content));
   const parsed = templateFieldsSchema.safeParse(fields, { error: plainWords });
   if (!parsed.success) throw new Error(describe(faultsOf(parsed.error), source, lineOf));
+  const faults = templateFaults(parsed.data);
+  if (faults.length > 0) throw new Error(describe(faults, source, lineOf));
   return parsed.data;
 }
 

@@ -5,6 +5,7 @@ import { builtInSettings } from './built-in-settings.ts';
 import { type Given, normaliseValue } from './setting-value.ts';
 import type { Method, Setting, Template } from './template.ts';
 
+const MAX_DRAWS = 100;
 const NGINX_PORTS = ['80', '443'];
 
 export interface SettingFault {
@@ -76,13 +77,19 @@ export function describeFaults(faults: readonly SettingFault[]): string {
   return faults.map(({ key, message }) => `${key}: ${message}`).join(' ');
 }
 
-/** For a setting that has `generate`. */
-export function generatePassword({ key, generate }: Setting): string {
+/** For a setting that has `generate`. It draws until one meets the setting's own rules. */
+export function generatePassword(setting: Setting): string {
+  const { key, generate } = setting;
   if (!generate) throw new Error(`The template does not say how to generate ${key}.`);
-  const bytes = Buffer.from(crypto.getRandomValues(new Uint8Array(generate.bytes)));
-  const password = bytes.toString(generate.encoding);
-  // A program could take it for a flag.
-  return password.replace(/^-/, 'A');
+  for (let draws = 1; ; draws++) {
+    const bytes = Buffer.from(crypto.getRandomValues(new Uint8Array(generate.bytes)));
+    try {
+      // A program could take one that begins with a dash for a flag.
+      return normaliseValue(setting, bytes.toString(generate.encoding).replace(/^-/, 'A'));
+    } catch (error) {
+      if (draws === MAX_DRAWS) throw error;
+    }
+  }
 }
 
 function own<Value>(record: Readonly<Record<string, Value>>, key: string): Value | undefined {

@@ -1,7 +1,7 @@
 /** A small file can stand for a huge template, or take long to parse. Each of these throws a sentence. */
 import { CST, Lexer } from 'yaml';
-import { formatSize } from '../units.ts';
-import { CATALOG_LIMITS } from './limits.ts';
+import { formatSize } from '../../units.ts';
+import { CATALOG_LIMITS } from '../limits.ts';
 
 const { templateBytes, yamlTokens, yamlAliases, depth: maxDepth } = CATALOG_LIMITS;
 const TOO_DEEP = `It is nested more than ${maxDepth} deep, or an alias refers to what it is part of.`;

@@ -1,13 +1,7 @@
 /** What the schema says of a template, in words for its author. */
 import { z } from 'zod';
-import { suggest } from '../nearest.ts';
-
-export type Path = (string | number)[];
-
-export interface Fault {
-  path: Path;
-  message: string;
-}
+import { suggest } from '../../nearest.ts';
+import type { Fault, Path } from './fault.ts';
 
 const KINDS: Record<string, string> = {
   string: 'text. If it begins with {{ or [, or holds ": ", put it in quotes',
