@@ -41,6 +41,8 @@ import { userRoutes } from './identity/user-routes.ts';
 import { imageCacheRoutes } from './images/cache-routes.ts';
 import { registryRoutes } from './images/registry-routes.ts';
 import { imageRoutes } from './images/routes.ts';
+import { installReadRoutes } from './installs/read-routes.ts';
+import { installRoutes } from './installs/routes.ts';
 import { taskFileRoutes } from './jobs/file-routes.ts';
 import { jobRoutes } from './jobs/routes.ts';
 import { webhookRoutes } from './jobs/webhook-routes.ts';
@@ -170,6 +172,8 @@ export function createApp(parts: AppParts) {
     .route('/api/v1', registryRoutes(parts.images))
     .route('/api/v1', workloadRoutes(parts))
     .route('/api/v1', catalogRoutes(parts))
+    .route('/api/v1', installRoutes(parts))
+    .route('/api/v1', installReadRoutes(parts))
     .route('/api/v1', reportRoutes(parts))
     .route('/api/v1', retentionRoutes(parts))
     .route('/api/v1', lineRoutes(parts))

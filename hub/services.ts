@@ -22,6 +22,9 @@ import { Servers } from './fleet/servers.ts';
 import { createIdentity, type IdentitySettings } from './identity/services.ts';
 import { RegistryLogins } from './images/registry-supply.ts';
 import { createImages } from './images/services.ts';
+import { AppOrders } from './installs/order-supply.ts';
+import { PasswordStore } from './installs/passwords.ts';
+import { createInstalls } from './installs/services.ts';
 import { savedJobs } from './jobs/orders.ts';
 import { createJobs, type JobSettings } from './jobs/services.ts';
 import { Changes } from './live/changes.ts';
@@ -83,6 +86,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
   const catalog = new Catalog(db);
   const stores = new OutsideStores(settings.stores);
   const supply = new Supply(db, box, stores);
+  const passwords = new PasswordStore(box);
   const engine = new Engine({
     db,
     blobs,
@@ -90,6 +94,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     presence,
     supply,
     operationSupplies: [
+      new AppOrders(db, passwords),
       new RegistryLogins(db, supply),
       new PromptSupply(db, publicAddress.url),
       guardFollowUps(db),
@@ -149,6 +154,7 @@ export function createServices(foundations: Foundations, settings: ServiceSettin
     ...createProfiles({ db, ledger, engines }),
     ...containers,
     ...workloads,
+    ...createInstalls({ db, blobs, presence, engine, engines, starter, changes, catalog, passwords }),
     catalog,
     presence,
     changes,

@@ -11,6 +11,7 @@ import type { Flag, Json, Time } from './columns.ts';
 import type { EnvironmentTables } from './environment-tables.ts';
 import type { IdentityTables } from './identity-tables.ts';
 import type { ImageTables } from './image-tables.ts';
+import type { InstallTables } from './install-tables.ts';
 import type { JobTables } from './job-tables.ts';
 import type { MetricTables } from './metric-tables.ts';
 import type { ProfileTables } from './profile-tables.ts';
@@ -194,6 +195,11 @@ interface SecretsTable {
   asFile: Flag;
   /** An SSH server has logged in with it, so no task gets it. */
   forSsh: Generated<Flag>;
+  /** It is a password of this install, and changes only with it. */
+  installId: string | null;
+  /** The server of the app that it was made for. It outlasts a forgotten install. */
+  appServerId: string | null;
+  isGenerated: Generated<Flag>;
   updatedBy: string;
   updatedAt: Time;
 }
@@ -202,6 +208,7 @@ export interface Tables
   extends IdentityTables,
     AccountingTables,
     ImageTables,
+    InstallTables,
     JobTables,
     ArtifactTables,
     AlertTables,

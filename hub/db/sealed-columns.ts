@@ -13,6 +13,7 @@ const SEALED = {
   environmentTemplates: { column: 'secret', key: ['project', 'name'] },
   sshServers: { column: 'secrets', key: ['serverId'] },
   alertChannels: { column: 'secrets', key: ['project', 'name'] },
+  installChanges: { column: 'passwords', key: ['id'] },
 } as const;
 
 type Table = keyof typeof SEALED;

@@ -5,6 +5,8 @@ export interface ProjectAccess {
   right: Right;
   /** `run` is the project of the run in the path. `each` is a list, which shows the projects where the caller has it. */
   in: 'path' | 'query' | 'body' | 'run' | 'each';
+  /** If the query names no project, it is that of the row of this table which the path names. */
+  orOf?: 'installs' | 'installActions';
   /** Needed in place of `right` for anything but a saved job, as it was saved. */
   adHoc?: Right;
   /** With `dryRun` in its body, it changes nothing, so a test key may call it. */

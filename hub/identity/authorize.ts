@@ -59,10 +59,24 @@ async function authorizeInProject(
     if (!run || !roleIn(caller, run.project)) throw noSuchRun(id, run !== undefined);
     return requireRight(caller, rightFor(run.isAdHoc), run.project);
   }
-  const named = { path: params.project, query: query.project, body: body.project }[access.in];
+  const named =
+    { path: params.project, query: query.project, body: body.project }[access.in] ??
+    (access.orOf && (await projectOf(db, caller, access.orOf, params.id ?? '')));
   const project = typeof named === 'string' ? named : (caller.key?.project ?? DEFAULT_PROJECT);
   onProject(project);
   return requireProjectRight(db, caller, rightFor(body.job === undefined || body.on !== undefined), project);
+}
+
+async function projectOf(
+  db: Db,
+  caller: Caller,
+  table: NonNullable<ProjectAccess['orOf']>,
+  id: string,
+): Promise<string> {
+  const row = await db.selectFrom(table).select('project').where('id', '=', id).executeTakeFirst();
+  if (row && roleIn(caller, row.project)) return row.project;
+  const message = `There is no ${table === 'installs' ? 'install' : 'action'} "${id.slice(0, 100)}". See: drover installs`;
+  throw new ApiError(404, 'NOT_FOUND', message, row !== undefined);
 }
 
 export async function requireProjectRight(

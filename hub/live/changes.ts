@@ -38,7 +38,8 @@ export class Changes {
 }
 
 /** The ledger announces runs itself, and the others change nothing that is shown. */
-const SILENT = /^(auth\.|task\.|webhook\.receive|container\.export|profile\.(validate|test)|run\.(?!delete))/;
+const SILENT =
+  /^(auth\.|task\.|webhook\.receive|container\.export|install\.credentials|profile\.(validate|test)|run\.(?!delete))/;
 /** Someone who has just left a project must hear of that too. */
 const FOR_EVERYONE = /^(member|project)\./;
 

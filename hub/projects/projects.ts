@@ -58,6 +58,9 @@ export class Projects {
     const workloads = this.db.selectFrom('workloads').select('name').where('project', '=', name);
     const workload = await workloads.limit(1).executeTakeFirst();
     if (workload) throw inUse(`has workloads, such as ${workload.name}. Destroy them first.`);
+    const installs = this.db.selectFrom('installs').select('name').where('project', '=', name);
+    const app = await installs.where('state', '!=', 'removed').limit(1).executeTakeFirst();
+    if (app) throw inUse(`has apps on its servers, such as ${app.name}. Uninstall or forget them first.`);
     const work = await selectWork(this.db).where('project', '=', name).limit(1).executeTakeFirst();
     if (work) throw inUse(`has work on its servers. Discard that first: drover work --all --project ${name}`);
     const active = runs.filter(({ finishedAt }) => finishedAt === null).length;
@@ -136,8 +139,12 @@ export class Projects {
       .where((eb) => eb.and({ scope: 'project', ownerId: name }));
     const profile = this.db.selectFrom('profiles').select('name').where('project', '=', name);
     const template = this.db.selectFrom('appTemplates').select('id').where('project', '=', name);
-    const found = [job.limit(1), secret.limit(1), profile.limit(1), template.limit(1)].map((query) =>
-      query.executeTakeFirst(),
+    const appData = this.db
+      .selectFrom('installs')
+      .select('name')
+      .where((eb) => eb.and({ project: name, hasData: 1 }));
+    const found = [appData.limit(1), job.limit(1), secret.limit(1), profile.limit(1), template.limit(1)].map(
+      (query) => query.executeTakeFirst(),
     );
     return runs > 0 || (await Promise.all(found)).some(Boolean);
   }

@@ -159,8 +159,7 @@ export class RunCommands {
       if (earlier) {
         if (earlier.requestHash === hashWithout(passwordsOf(this.parts.box, earlier)))
           return { id: earlier.id, isNew: false };
-        const message = `This Idempotency-Key was used for a different request, which made run ${earlier.id}.`;
-        throw new ApiError(422, 'IDEMPOTENCY_KEY_REUSED', message);
+        throw keyReused(earlier.id);
       }
       const draft = await prepare(turn.tx);
       const { run, targets, passwords } = draft;
@@ -175,6 +174,11 @@ export class RunCommands {
       return { id, isNew: true };
     });
   }
+}
+
+export function keyReused(runId: string): ApiError {
+  const message = `This Idempotency-Key was used for a different request, which made run ${runId}.`;
+  return new ApiError(422, 'IDEMPOTENCY_KEY_REUSED', message);
 }
 
 export function causeOf({ caller, project }: Origin): Cause {

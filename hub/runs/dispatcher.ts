@@ -166,7 +166,11 @@ export class Dispatcher {
     if (!operation) return spec;
     const completed = { ...spec, operation: { ...operation }, secrets: [...spec.secrets] };
     for (const supply of this.parts.operationSupplies) {
-      const { fields, secrets = [] } = await supply.additionsTo(operation, { runId, project, serverId });
+      const { fields, secrets = [] } = await supply.additionsTo(completed.operation, {
+        runId,
+        project,
+        serverId,
+      });
       Object.assign(completed.operation, fields);
       completed.secrets.push(...secrets);
     }

@@ -28,7 +28,7 @@ export interface SecretSupply {
 
 /** Adds to an operation what is known only when its task is sent, such as the logins of registries. */
 export interface OperationSupply {
-  /** Throws with a cause, as `SecretSupply` does. */
+  /** It sees what the supplies before it have added. Throws with a cause, as `SecretSupply` does. */
   additionsTo(
     operation: Operation,
     task: { runId: string; project: string; serverId: string },

@@ -23,6 +23,10 @@ export async function draftRerun(
     throw nothingToRerun(
       `Run ${id} belongs to a workload, which may have changed since. Use: drover workloads`,
     );
+  if (first.operation?.startsWith('app.'))
+    throw nothingToRerun(
+      `Run ${id} belongs to an app, which may have changed since. Use: drover installs retry`,
+    );
   if (first.operation === 'prompt.publish' || first.operation === 'prompt.discard')
     throw nothingToRerun(`Run ${id} belongs to kept work, which may have changed since. Use: drover work`);
   const byHubAdmin = cause.byHubAdmin === 1 && first.byHubAdmin === 1;

@@ -37,10 +37,10 @@ export type Cause = Pick<RunRow, 'project' | 'triggeredBy' | 'createdBy' | 'crea
   >;
 
 /** A run that has passed every check, and has not been written yet. */
-export interface Draft {
+export interface Draft<Server = Target> {
   run: Snapshot & Cause;
   passwords: Record<string, string>;
-  targets: Target[];
+  targets: Server[];
   text?: Order['text'];
 }
 
@@ -109,7 +109,7 @@ export class Starter {
     return this.start(turn, draft);
   }
 
-  async start(turn: Turn, draft: Draft): Promise<Started> {
+  async start(turn: Turn, draft: Draft<Pick<Target, 'id' | 'name'>>): Promise<Started> {
     const { run, targets } = draft;
     const id = newId();
     const judge = await judgeOverlap(turn.tx, { ...run, id });
@@ -149,7 +149,7 @@ export class Starter {
   private async insertRun(
     turn: Turn,
     id: string,
-    { run, passwords, targets, text }: Draft,
+    { run, passwords, targets, text }: Draft<unknown>,
     ending?: Pick<RunRow, 'status' | 'reason'>,
   ): Promise<void> {
     if (text && run.fileHash) await storeFile(turn.tx, run.fileHash, text);

@@ -89,15 +89,22 @@ export class Secrets extends EventEmitter<{ changed: [secret: Secret] }> {
       asFile: flag(delivery === 'file'),
       // One that an SSH server names may have been deleted, and is now made anew.
       ...(scope === 'hub' && (await isNamedForSsh(this.db, name)) && { forSsh: flag(true) }),
+      appServerId: null,
       updatedBy: caller.name,
       updatedAt: Date.now(),
     };
     const row = await this.db
       .insertInto('secrets')
       .values({ ...key, ...content })
-      .onConflict((conflict) => conflict.columns(['name', 'scope', 'ownerId']).doUpdateSet(content))
+      .onConflict((conflict) =>
+        conflict
+          .columns(['name', 'scope', 'ownerId'])
+          .doUpdateSet(content)
+          .where('secrets.installId', 'is', null),
+      )
       .returningAll()
-      .executeTakeFirstOrThrow();
+      .executeTakeFirst();
+    if (!row) throw heldByApp(name);
     return this.announced(present(row, owner));
   }
 
@@ -105,8 +112,14 @@ export class Secrets extends EventEmitter<{ changed: [secret: Secret] }> {
     const row = await this.db
       .deleteFrom('secrets')
       .where((eb) => eb.and({ scope, ownerId, name }))
+      .where('installId', 'is', null)
       .returningAll()
       .executeTakeFirst();
+    const held = this.db
+      .selectFrom('secrets')
+      .select('name')
+      .where((eb) => eb.and({ scope, ownerId, name }));
+    if (!row && (await held.executeTakeFirst())) throw heldByApp(name);
     if (!row)
       throw notFound(
         `${owner ? `The ${scope} ${owner}` : 'The hub'} has no secret ${name}. List them with: drover secrets`,
@@ -127,6 +140,15 @@ export class Secrets extends EventEmitter<{ changed: [secret: Secret] }> {
   }
 }
 
+function heldByApp(name: string): ApiError {
+  const advice = 'Change it with "drover installs reconfigure". It goes with "drover uninstall --volumes".';
+  return new ApiError(
+    409,
+    'SECRET_IN_USE',
+    `${name} is a password of an app, whose data may depend on it. ${advice}`,
+  );
+}
+
 async function isNamedForSsh(db: Db, name: string): Promise<boolean> {
   const users = db
     .selectFrom('sshServers')
@@ -136,7 +158,7 @@ async function isNamedForSsh(db: Db, name: string): Promise<boolean> {
 }
 
 function present(
-  { name, scope, asFile, reference, forSsh, updatedBy, updatedAt }: SecretRow,
+  { name, scope, asFile, reference, forSsh, installId, updatedBy, updatedAt }: SecretRow,
   owner: string | null,
 ): Secret {
   return {
@@ -146,6 +168,7 @@ function present(
     delivery: asFile ? 'file' : 'variable',
     reference,
     ...(forSsh === 1 && { forSsh: true }),
+    ...(installId !== null && { installId }),
     updatedBy,
     updatedAt: isoTime(updatedAt),
   };

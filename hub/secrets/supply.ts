@@ -86,16 +86,19 @@ async function chooser(
 ): Promise<(name: string, serverId: string) => SecretRow | undefined> {
   let query = db
     .selectFrom('secrets')
-    .selectAll()
-    .where('name', 'in', [...names, ...optional])
+    .leftJoin('servers', 'servers.id', 'appServerId')
+    .selectAll('secrets')
+    .select('adminsOnly')
+    .where('secrets.name', 'in', [...names, ...optional])
     .where('forSsh', '=', 0);
   if (onlyServer) query = query.where('ownerId', 'in', ['', project, userId ?? '', onlyServer]);
   const rows = new Map((await query.execute()).map((row) => [contextOf('secrets', row), row]));
   return (name, serverId) => {
     const user = unasked.includes(name) ? null : userId;
     const owners = { hub: '', project, server: serverId, user: user ?? '' };
+    // The password of an app on a server for hub admins only does not leave that server.
     return PRECEDENCE.map((scope) =>
       rows.get(contextOf('secrets', { scope, ownerId: owners[scope], name })),
-    ).find(Boolean);
+    ).find((row) => row && (!row.adminsOnly || row.appServerId === serverId));
   };
 }

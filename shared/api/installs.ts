@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { serverPlanSchema } from '../catalog/plan.ts';
 import { STEP_STATUSES, STEPS } from '../catalog/steps.ts';
-import { appNameSchema } from '../catalog/template.ts';
+import { appNameSchema, settingSchema } from '../catalog/template.ts';
 import { pullPolicySchema } from '../containers/spec.ts';
 import { KB } from '../units.ts';
 import {
@@ -19,7 +19,7 @@ export const INSTALL_STATES = ['working', 'installed', 'failed', 'removed'] as c
 export const ACTION_KINDS = ['install', 'reconfigure', 'upgrade', 'rollback', 'uninstall'] as const;
 export const VERBS = ['cancel', 'retry', 'rollback', 'reconfigure', 'upgrade', 'uninstall'] as const;
 
-const inProject = z.strictObject({ project: projectNameSchema.optional() });
+export const inProjectSchema = z.strictObject({ project: projectNameSchema.optional() });
 
 const settings = dictionary(
   /^[\w-]{1,64}$/,
@@ -60,11 +60,13 @@ export const installActionSchema = z
   .object({
     id: z.string(),
     installId: z.string(),
+    project: z.string(),
     name: z.string(),
     template: z.string(),
     version: z.string(),
     server: z.string(),
     kind: z.enum(ACTION_KINDS),
+    volumes: z.boolean().describe('It is an uninstall that deletes the data too.'),
     attempt: z.int(),
     runId: z.string().describe("Its output is that of this run's task on the server."),
     status: statusSchema,
@@ -98,14 +100,28 @@ export const installSchema = z
       .describe('`failed`: a part of a change may remain. `removed`: only its data and passwords may.'),
     url: z.string().nullable(),
     notes: z.string().nullable(),
-    settings: z.record(z.string(), z.string()).describe('Without the passwords.'),
+    settings: z
+      .record(z.string(), z.string())
+      .describe('Without the passwords. Free text and addresses are `***` for those who cannot change them.'),
     passwords: z.array(z.object({ key: z.string(), secret: z.string(), canReveal: z.boolean() })),
     can: z.array(z.enum(VERBS)).describe('What its state allows.'),
+    obstacle: z
+      .string()
+      .nullable()
+      .describe('Why no task can reach it, as when its server has been removed.'),
     last: installActionSchema.describe('What is being done to it, or was done last.'),
     createdAt: timeSchema,
     updatedAt: timeSchema,
   })
   .meta({ id: 'Install' });
+
+export const installDetailsSchema = installSchema
+  .extend({
+    fields: z
+      .array(settingSchema)
+      .describe('The settings of the template and method that it was installed from.'),
+  })
+  .meta({ id: 'InstallDetails' });
 
 export const installsStartedSchema = z
   .object({ runId: z.string(), installs: z.array(installSchema) })
@@ -143,7 +159,7 @@ export const installSummarySchema = z
   .meta({ id: 'InstallSummary' });
 
 const filter = {
-  ...inProject.shape,
+  ...inProjectSchema.shape,
   name: z.string().max(128).optional(),
   template: z.string().max(128).optional(),
   on: runOptions.on,
@@ -163,7 +179,7 @@ export const actionsQuerySchema = pageQuerySchema.extend({
   runId: z.string().max(64).optional(),
 });
 
-export const installWaitSchema = inProject.extend({
+export const installWaitSchema = inProjectSchema.extend({
   wait: waitQuerySchema.shape.wait.describe(
     'Answer when it is no longer `working`, or after this many seconds.',
   ),
@@ -174,6 +190,15 @@ export const uninstallQuerySchema = installWaitSchema.extend({
   forget: flagSchema.default(false).describe('Only delete the record, and leave the server as it is.'),
 });
 
+export type ActionKind = (typeof ACTION_KINDS)[number];
+export type ChangeKind = Exclude<ActionKind, 'rollback' | 'uninstall'>;
+export type Verb = (typeof VERBS)[number];
+export type InstallDetails = z.infer<typeof installDetailsSchema>;
+export type InstallsStarted = z.infer<typeof installsStartedSchema>;
+export type InstallsQuery = z.infer<typeof installsQuerySchema>;
+export type ActionsQuery = z.infer<typeof actionsQuerySchema>;
+export type InstallSummary = z.infer<typeof installSummarySchema>;
+export type Credentials = z.infer<typeof credentialsSchema>;
 export type Install = z.infer<typeof installSchema>;
 export type InstallAction = z.infer<typeof installActionSchema>;
 export type InstallPlan = z.infer<typeof installPlanSchema>;

@@ -47,6 +47,7 @@ export const secretSchema = z
       .literal(true)
       .optional()
       .describe('It is the key or passphrase of an SSH server, and no task gets it.'),
+    installId: z.string().optional().describe('It is a password of this install, and changes only with it.'),
     updatedBy: z.string(),
     updatedAt: timeSchema,
   })

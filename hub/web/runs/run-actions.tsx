@@ -53,7 +53,8 @@ export function RunActions({ run }: { run: Run }): ReactNode {
 
   const mayControl = can(run.adHoc ? 'write:runs' : 'run:jobs', project);
   const hasEnded = isFinal(status);
-  const canRerun = mayControl && hasEnded && run.command !== '' && !run.operation?.startsWith('workload.');
+  const canRerun =
+    mayControl && hasEnded && run.command !== '' && !/^(workload|app)\./.test(run.operation ?? '');
   const completed = countAll(counts, ['completed']);
   const isPartDone = completed > 0 && completed < countAll(counts);
   return (

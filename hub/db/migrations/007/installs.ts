@@ -1,1 +1,80 @@
-export const INSTALLS: string[] = [];
+export const INSTALLS = [
+  `create table installs (
+      id text primary key,
+      project text not null references projects (name) on delete cascade,
+      name text not null,
+      "serverId" text not null references servers (id),
+      state text not null,
+      standing text not null,
+      depth integer not null,
+      oldest integer not null,
+      "retryAt" integer,
+      "hasData" integer not null,
+      "changeId" text not null,
+      "actionId" text not null,
+      "createdAt" bigint not null,
+      "updatedAt" bigint not null
+    )`,
+  `create unique index installs_by_server on installs ("serverId", name, project)`,
+  `create index installs_by_name on installs (name, id)`,
+  `create index installs_by_state on installs (project, state)`,
+
+  `create table "installSnapshots" (
+      project text not null references projects (name) on delete cascade,
+      hash text not null,
+      definition text not null,
+      primary key (project, hash)
+    )`,
+
+  `create table "installChanges" (
+      id text primary key,
+      "installId" text not null references installs (id) on delete cascade,
+      position integer not null,
+      kind text not null,
+      snapshot text not null,
+      "byHubAdmin" integer not null,
+      "isRepeat" integer not null,
+      settings text not null,
+      origins text not null,
+      passwords text,
+      options text not null
+    )`,
+  `create unique index install_changes_in_order on "installChanges" ("installId", position)`,
+  `create index install_changes_by_snapshot on "installChanges" (snapshot)`,
+
+  `create table "installActions" (
+      id text primary key,
+      "installId" text not null references installs (id) on delete cascade,
+      project text not null,
+      kind text not null,
+      "changeId" text not null,
+      volumes integer not null,
+      attempt integer not null,
+      resends integer not null,
+      "isAutomatic" integer not null,
+      template text not null,
+      version text not null,
+      "serverId" text not null,
+      "serverName" text not null,
+      "runId" text not null,
+      "taskId" text references tasks (id) on delete set null,
+      "isOpen" integer not null,
+      "isCancelled" integer not null,
+      status text not null,
+      reason text,
+      "rolledBack" integer not null,
+      steps text not null,
+      "createdBy" text not null,
+      "createdAt" bigint not null,
+      "endedAt" bigint
+    )`,
+  `create index install_actions_by_install on "installActions" ("installId", id)`,
+  `create index install_actions_by_project on "installActions" (project, id)`,
+  `create index install_actions_by_run on "installActions" ("runId", "serverId")`,
+  `create index install_actions_by_task on "installActions" ("taskId", "isOpen")`,
+
+  `alter table secrets add column "installId" text references installs (id) on delete set null`,
+  `alter table secrets add column "appServerId" text`,
+  `alter table secrets add column "isGenerated" integer not null default 0`,
+  `create index secrets_by_install on secrets ("installId")`,
+];
