@@ -75,7 +75,7 @@ export function startInBackground(dataDir: string): string {
 }
 
 /** systemd expands `%` and `$` even between quotes. */
-function unitWord(text: string): string {
+export function unitWord(text: string): string {
   return JSON.stringify(text).replace(/[%$]/g, '$&$&');
 }
 

@@ -7,6 +7,8 @@ export interface Outcome {
   timedOut: boolean;
 }
 
+const KEPT_BYTES = 8192;
+
 /** The watchdog is for a system without `timeout`, and ends only the script's own shell. */
 const SCRIPT = `
 set +e
@@ -21,7 +23,7 @@ unset DROVER_SCRIPT DROVER_SECONDS
     kill $watchdog; (exit $code)
   fi
   printf '\\n%s' $?
-} 2>/dev/null | tail -c 8192`;
+} 2>/dev/null | tail -c ${KEPT_BYTES}`;
 
 const KILLED = 137;
 
@@ -35,5 +37,7 @@ export async function boundedLook(
   const { stdout } = await look(SCRIPT, { ...env, DROVER_SCRIPT: script, DROVER_SECONDS: String(seconds) });
   const end = stdout.lastIndexOf('\n');
   const exitCode = Number.parseInt(stdout.slice(end + 1), 10);
-  return { exitCode, output: stdout.slice(0, end).trim(), timedOut: exitCode === KILLED };
+  // Part of a line could hold part of a password, which would not be masked.
+  const start = Buffer.byteLength(stdout) < KEPT_BYTES ? 0 : stdout.indexOf('\n');
+  return { exitCode, output: stdout.slice(start, end).trim(), timedOut: exitCode === KILLED };
 }

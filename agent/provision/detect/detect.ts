@@ -1,4 +1,5 @@
 /** Whether a server has an app already, whoever installed it. */
+import { mapAtOnce } from '../../../shared/at-once.ts';
 import type { Finding } from '../../../shared/catalog/plan.ts';
 import type { Check } from '../../../shared/catalog/template.ts';
 import { errorMessage } from '../../../shared/errors.ts';
@@ -26,23 +27,20 @@ export async function detect(
   let listing: Promise<AllContainers> | undefined;
   const containers = (): Promise<AllContainers> => (listing ??= allContainers(runtime, deadline.signal));
 
-  const waiting = checks.entries();
-  const work = async (): Promise<void> => {
-    for (const [index, check] of waiting) {
-      if (deadline.signal.aborted) return;
-      const update = (news: Partial<Sighting>): Finding => Object.assign(findings[index] as Finding, news);
-      try {
-        const { found } = update(await FINDERS[check.type](String(check.value), { look, containers }));
-        if (found && check.version) update(await versionBy(check.version, look));
-      } catch (error) {
-        update({ details: errorMessage(error) });
-      }
+  const make = async (check: Check, index: number): Promise<void> => {
+    if (deadline.signal.aborted) return;
+    const update = (news: Partial<Sighting>): Finding => Object.assign(findings[index] as Finding, news);
+    try {
+      const { found } = update(await FINDERS[check.type](String(check.value), { look, containers }));
+      if (found && check.version) update(await versionBy(check.version, look));
+    } catch (error) {
+      update({ details: errorMessage(error) });
     }
   };
 
   const timer = setTimeout(() => deadline.abort(), DEADLINE_SECONDS * SECOND);
   await Promise.race([
-    Promise.all(Array.from({ length: AT_ONCE }, work)),
+    mapAtOnce(checks, AT_ONCE, make),
     new Promise((resolve) => deadline.signal.addEventListener('abort', resolve)),
   ]);
   clearTimeout(timer);
