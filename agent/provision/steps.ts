@@ -1,4 +1,6 @@
 import type { StepName } from '../../shared/catalog/steps.ts';
+import { installStep } from './methods/install.ts';
+import { preflightStep } from './preflight/preflight.ts';
 import { healthStep } from './service/health-step.ts';
 import { unitStep } from './service/unit-step.ts';
 import { certificateStep } from './site/certificate-step.ts';
@@ -9,9 +11,9 @@ import { siteStep } from './site/site-step.ts';
 import type { Step } from './step.ts';
 
 export const STEP_TABLE: Partial<Record<StepName, Step>> = {
-  // preflight
+  preflight: preflightStep((name) => STEP_TABLE[name]),
   port: portStep,
-  // install
+  install: installStep,
   firewall: firewallStep,
   site: siteStep,
   certificate: certificateStep,

@@ -2,6 +2,8 @@
 export const LABELS = {
   project: 'drover.project',
   workload: 'drover.workload',
+  /** On the containers of an app from the catalogue: the name of its install. */
+  app: 'drover.app',
   /** On a workload's container: a digest of what it was made from. */
   spec: 'drover.spec',
   /** On the container of a job. */

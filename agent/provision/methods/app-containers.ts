@@ -1,26 +1,26 @@
 /** An app's containers, on an engine or in a cluster. */
 import { stripVTControlCharacters } from 'node:util';
 import type { Container } from '../../../shared/containers/container.ts';
-import { KB, SECOND } from '../../../shared/units.ts';
 import { COMPOSE_PROJECT } from '../../runtimes/engine/workloads/members.ts';
 import type { Runtime } from '../../runtimes/runtime.ts';
 import type { StepContext } from '../step.ts';
 import { stackOf } from './compose-command.ts';
+import { METHOD_LIMITS } from './limits.ts';
 import { workloadRefs } from './workload-refs.ts';
-
-const SHOWN_LINES = 20;
-const SHOWN_BYTES = 16 * KB;
-const READ_MS = 10 * SECOND;
 
 /** Stopped ones too. An app of another method has none. */
 export async function appContainers(context: StepContext): Promise<Container[]> {
   const { recipe, signal } = context;
-  if (recipe.method.type === 'compose')
-    return (await context.runtime()).list({ labels: [`${COMPOSE_PROJECT}=${stackOf(recipe)}`] }, signal);
+  if (recipe.method.type === 'compose') return stackContainers(context);
   if (recipe.method.type !== 'kubernetes') return [];
   const { workloads } = await context.runtime('kubernetes');
   const statuses = await Promise.all(workloadRefs(context).map((ref) => workloads.status(ref, signal)));
   return statuses.flatMap(({ containers }) => containers);
+}
+
+/** Those that Compose has made for it. */
+export async function stackContainers({ recipe, runtime, signal }: StepContext): Promise<Container[]> {
+  return (await runtime()).list({ labels: [`${COMPOSE_PROJECT}=${stackOf(recipe)}`] }, signal);
 }
 
 /** Each container's state and the end of its log, to show after a failure. It never rejects. */
@@ -43,8 +43,9 @@ async function endOfLog(
   { id, namespace }: Container,
   signal: AbortSignal,
 ): Promise<string[]> {
-  const options = { tail: SHOWN_LINES, follow: false, timestamps: false };
-  const inTime = AbortSignal.any([signal, AbortSignal.timeout(READ_MS)]);
+  const { logLines, logBytes, logReadMs } = METHOD_LIMITS;
+  const options = { tail: logLines, follow: false, timestamps: false };
+  const inTime = AbortSignal.any([signal, AbortSignal.timeout(logReadMs)]);
   let log = Buffer.alloc(0);
   let isCut = false;
   for await (const { data } of await runtime.logs(
@@ -52,8 +53,8 @@ async function endOfLog(
     options,
     inTime,
   )) {
-    isCut ||= log.length + data.length > SHOWN_BYTES;
-    log = Buffer.concat([log, data]).subarray(-SHOWN_BYTES);
+    isCut ||= log.length + data.length > logBytes;
+    log = Buffer.concat([log, data]).subarray(-logBytes);
   }
   // Part of a line could hold part of a password, which would not be masked.
   const lines = stripVTControlCharacters(log.toString()).split(/\r?\n/).slice(Number(isCut));

@@ -6,6 +6,7 @@ import { markedNames } from '../../../../shared/containers/secrets.ts';
 import type { WorkloadPlan } from '../../../../shared/containers/workload.ts';
 import type { Launching } from '../../runtime.ts';
 import type { EngineClient } from '../client.ts';
+import { type ComposeService, imagesOfServices } from './compose-images.ts';
 import type { ComposeRunner } from './compose-runner.ts';
 import { despiteOutages, undoing } from './interruptions.ts';
 import { findMembers, isAlive, labelsOf, removeAll, revive, stopAll } from './members.ts';
@@ -13,12 +14,7 @@ import { awaitReady } from './readiness.ts';
 
 type Plan = Extract<WorkloadPlan, { compose: object }>;
 
-interface Service {
-  image?: string;
-  build?: unknown;
-  platform?: string;
-  profiles?: string[];
-  pull_policy?: string;
+interface Service extends ComposeService {
   labels?: Record<string, string>;
   environment?: Record<string, unknown>;
 }
@@ -37,12 +33,8 @@ export async function deployCompose(
   const services = servicesOf(configured.resolved);
   say(`Using ${configured.program}${configured.isV1 ? ' (version 1)' : ''}.`);
 
-  const all = Object.values(services);
-  const built = all.flatMap(({ build, image }) => (build ? image : []));
-  const isOurs = ({ image, build, platform, profiles, pull_policy }: Service): boolean =>
-    !(build ?? platform ?? profiles ?? pull_policy) && !built.includes(image);
-  for (const image of new Set(all.filter(isOurs).flatMap(({ image }) => image ?? [])))
-    await steadily(() => work.obtain(image));
+  const images = imagesOfServices(Object.values(services));
+  for (const image of images.ours) await steadily(() => work.obtain(image));
 
   const { version } = readCompose(file, 'The Compose file');
   const override = {
@@ -56,7 +48,7 @@ export async function deployCompose(
 
   const replace = async (): Promise<void> => {
     await steadily(() => stopAll(client, replaced, signal));
-    await compose.up(configured, override, { env, secrets }, all.every(isOurs) ? [] : work.logins);
+    await compose.up(configured, override, { env, secrets }, images.leavesSome ? work.logins : []);
     await steadily(async () => {
       const { stack } = await findMembers(client, plan, signal);
       // A service often ends a few times, until the one that it needs is up.

@@ -1,7 +1,7 @@
 import type { Mount } from '../../../../shared/containers/ports-and-mounts.ts';
 import type { ImageDetails } from '../../../../shared/containers/resources.ts';
 import type { WorkloadRef } from '../../../../shared/containers/workload.ts';
-import type { Work } from '../../runtime.ts';
+import type { Collection, Work } from '../../runtime.ts';
 import type { EngineClient } from '../client.ts';
 import { engineNetworks, engineVolumes } from '../collections.ts';
 import { COMPOSE_PROJECT, digestOf, labelsOf, namesOf, unless } from './members.ts';
@@ -45,8 +45,17 @@ export async function removeOwn(
   for (const { name, labels } of await collection.list(signal)) {
     const isLabelled = Object.entries(labelsOf(ref)).every(([key, value]) => labels[key] === value);
     const isOwn = COMPOSE_PROJECT in labels ? labels[COMPOSE_PROJECT] === namesOf(ref).stack : isLabelled;
-    if (!isOwn) continue;
-    const isGone = await collection.remove(name, signal).then(() => true, unless('CONFLICT'));
-    say(isGone ? `Removed the ${noun} ${name}.` : `Kept the ${noun} ${name}, which another container uses.`);
+    if (isOwn) say(await removeIfUnused(collection, noun, name, signal));
   }
+}
+
+/** Resolves to a line that says what became of it. */
+export async function removeIfUnused(
+  collection: Pick<Collection<unknown, unknown>, 'remove'>,
+  noun: 'network' | 'volume',
+  name: string,
+  signal: AbortSignal,
+): Promise<string> {
+  const isGone = await collection.remove(name, signal).then(() => true, unless('CONFLICT'));
+  return isGone ? `Removed the ${noun} ${name}.` : `Kept the ${noun} ${name}, which another container uses.`;
 }

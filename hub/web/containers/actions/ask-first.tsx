@@ -43,7 +43,10 @@ function consequences(action: ContainerAction, containers: Placed[]): (string | 
   const pods = containers.filter(({ runtime }) => runtime === 'kubernetes');
   const owners = distinct(pods.flatMap(({ owner }) => (owner ? `${owner.kind} ${owner.name}` : [])));
   const lonePods = pods.filter(({ owner }) => !owner).map(({ name }) => name);
-  const workloads = distinct(containers.flatMap(({ labels }) => labels[LABELS.workload] ?? []));
+  const apps = distinct(containers.flatMap(({ labels }) => labels[LABELS.app] ?? []));
+  const workloads = distinct(
+    containers.flatMap(({ labels }) => (!labels[LABELS.app] && labels[LABELS.workload]) || []),
+  );
   if (action === 'start') return [];
   if (action === 'remove') {
     return [
@@ -53,6 +56,7 @@ function consequences(action: ContainerAction, containers: Placed[]): (string | 
         `${listNames(owners)} is deleted too, with all its pods, if it is stopped or Drover made it. Otherwise it may make another pod.`,
       workloads.length > 0 &&
         `It is missing from the workload ${listNames(workloads)} until that is deployed again.`,
+      apps.length > 0 && `It is missing from the app ${listNames(apps)} until that is installed again.`,
     ];
   }
   return [

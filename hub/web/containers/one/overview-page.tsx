@@ -47,7 +47,9 @@ export function OverviewPage(): ReactNode {
 function Summary({ of: container }: { of: Placed }): ReactNode {
   const { id, image, status, health, runtime, namespace, owner, created, labels } = container;
   const { projects } = useSession();
-  const [workload, project] = [labels[LABELS.workload], labels[LABELS.project]];
+  const [app, project] = [labels[LABELS.app], labels[LABELS.project]];
+  // An app's pods have a workload's label too.
+  const workload = app ? undefined : labels[LABELS.workload];
   const ports = describePorts(container);
   return (
     <Card>
@@ -60,6 +62,7 @@ function Summary({ of: container }: { of: Placed }): ReactNode {
           Runtime: RUNTIME_NAMES[runtime],
           Namespace: namespace,
           Owner: owner && `${owner.kind} ${owner.name}`,
+          App: app && `${app}, of the project ${project}`,
           Workload:
             workload && project && projects.some(({ name }) => name === project) ? (
               <Link to="/workloads/$owner/$name" params={{ owner: project, name: workload }}>
