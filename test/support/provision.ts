@@ -104,7 +104,7 @@ export class Provisioner {
     let output = '';
     const verdict = await performOperation({
       taskId: randomUUID(),
-      spec: { operation, secrets, env: {}, token: '' },
+      spec: { operation, secrets, env: {}, token: randomUUID() },
       host: this.host,
       trays: { outputs },
       programFile: undefined,
