@@ -19,6 +19,8 @@ export interface FollowFlags {
   detach?: boolean;
 }
 
+export const DETACH_FLAG: [string, string] = ['-d, --detach', 'do not wait for its servers'];
+
 /** For a run that is one part of some larger work. */
 export interface Watching {
   withOutput: boolean;

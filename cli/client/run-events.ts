@@ -41,6 +41,19 @@ export async function* runEvents(
   }
 }
 
+/** Makes a call that is safe to repeat, waiting for a hub that is away as long as a run's events do. */
+export async function patiently<Answer>(call: () => Promise<Answer>, carriesOn: string): Promise<Answer> {
+  const giveUpAt = performance.now() + GIVE_UP_AFTER_MS;
+  for (; performance.now() < giveUpAt; await sleep(RECONNECT_PAUSE_MS)) {
+    try {
+      return await call();
+    } catch (error) {
+      if (!(error instanceof HubUnreachable)) throw error;
+    }
+  }
+  throw new Error(`The hub has been away for ${formatDuration(GIVE_UP_AFTER_MS)}. ${carriesOn}`);
+}
+
 /** Reads server-sent events as the hub writes them. A stream that breaks simply ends. */
 export async function* parseEvents(
   source: AsyncIterable<string>,

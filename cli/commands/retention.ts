@@ -3,7 +3,7 @@ import type { Amounts, RetentionState } from '../../shared/api/retention.ts';
 import { describeLoss, describeStored, formatLimit, LIMIT_NAMES } from '../../shared/retention.ts';
 import { type ClientFlags, connect, withClientFlags } from '../client/connection.ts';
 import { examples, listCommand } from '../program.ts';
-import { ask } from '../view/prompt.ts';
+import { confirmLoss } from '../view/prompt.ts';
 import { formatTable, show } from '../view/table.ts';
 
 interface SetFlags extends ClientFlags {
@@ -48,11 +48,7 @@ async function set(pairs: string[], flags: SetFlags): Promise<void> {
   const amounts = await client.call<Amounts>('/retention/preview', { query: limits });
   const loss = describeLoss(amounts);
   if (flags.dryRun) return show(flags, amounts, () => `This would delete ${loss || 'nothing now'}.`);
-  if (loss && !flags.yes) {
-    if (!process.stdin.isTTY) throw new Error(`This would delete ${loss}. Add --yes to do it.`);
-    const answer = await ask(`This deletes ${loss}, for good. Go on? [y/N] `);
-    if (!/^y(es)?$/i.test(answer.trim())) throw new Error('Nothing was changed.');
-  }
+  if (loss && !flags.yes) await confirmLoss(loss);
   const body = { ...limits, acceptLoss: flags.yes || loss !== '' };
   show(flags, await client.call<RetentionState>('/retention', { method: 'PUT', body }), describe);
 }

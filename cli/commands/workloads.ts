@@ -10,9 +10,10 @@ import {
 import { connect, withClientFlags } from '../client/connection.ts';
 import { path } from '../client/hub-client.ts';
 import type { FollowFlags } from '../follow-run.ts';
+import { DETACH_FLAG } from '../follow-run.ts';
 import { examples, listCommand } from '../program.ts';
 import { show } from '../view/table.ts';
-import { addDeployCommand, DETACH_FLAG } from '../workloads/deploy.ts';
+import { addDeployCommand } from '../workloads/deploy.ts';
 import { describeUsage, describeWorkload, WORKLOAD_HEADER, workloadRow } from '../workloads/describe.ts';
 import { followWorkload } from '../workloads/follow.ts';
 import { addLogsCommand } from '../workloads/logs.ts';

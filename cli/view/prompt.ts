@@ -45,3 +45,10 @@ export async function readNewPassword(): Promise<string> {
     throw new Error('The two passwords differ.');
   return password;
 }
+
+/** Throws unless the person agrees. Without a terminal, it is `--yes` that does. */
+export async function confirmLoss(loss: string): Promise<void> {
+  if (!process.stdin.isTTY) throw new Error(`This would delete ${loss}. Add --yes to do it.`);
+  const answer = await ask(`This deletes ${loss}, for good. Go on? [y/N] `);
+  if (!/^y(es)?$/i.test(answer.trim())) throw new Error('Nothing was changed.');
+}

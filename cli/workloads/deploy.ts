@@ -7,7 +7,7 @@ import { connect, withClientFlags } from '../client/connection.ts';
 import { type HubClient, HubRefusal, path } from '../client/hub-client.ts';
 import { each, NAMESPACE_FLAG, requireWhole } from '../containers/flags.ts';
 import { type SpecFlags, specOf, withSpecFlags } from '../containers/spec-flags.ts';
-import type { FollowFlags } from '../follow-run.ts';
+import { DETACH_FLAG, type FollowFlags } from '../follow-run.ts';
 import { examples, onlyOnce, wholeNumber } from '../program.ts';
 import { readTextFile } from '../read-text-file.ts';
 import { followWorkload } from './follow.ts';
@@ -24,8 +24,6 @@ type DeployFlags = ProjectFlags &
 
 /** A workload runs as before without these, or has the other of `image` and `compose`. */
 const NO_LOSS = ['name', 'on', 'runtime', 'pull', 'readyTimeout', 'image', 'compose'];
-
-export const DETACH_FLAG: [string, string] = ['-d, --detach', 'do not wait for its servers'];
 
 export function addDeployCommand(workloads: Command): void {
   const command = workloads

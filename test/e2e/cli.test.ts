@@ -1,7 +1,6 @@
 import { describe, test } from 'vitest';
-import { shellQuote } from '../../shared/shell-quote.ts';
 import { sharedFleet } from '../support/fixtures.ts';
-import { DROVER } from '../support/fleet.ts';
+import { onTerminal } from '../support/on-terminal.ts';
 import { freePort } from '../support/ports.ts';
 
 const fleet = sharedFleet(async (self) => {
@@ -9,18 +8,11 @@ const fleet = sharedFleet(async (self) => {
   await Promise.all(['a', 'b'].map((name) => self.addAgent(name)));
 });
 
-/** The CLI on a real terminal. What is written to the process's stdin is typed there. */
-function onTerminal(...args) {
-  const command = `stty cols 120 rows 40; exec ${[process.execPath, DROVER, ...args].map(shellQuote).join(' ')}`;
-  const script =
-    process.platform === 'linux' ? ['-qefc', command, '/dev/null'] : ['-q', '/dev/null', 'sh', '-c', command];
-  return fleet.spawn(['script', ...script], { env: { NO_COLOR: '1' } });
-}
-
 describe.concurrent('on a terminal', () => {
   test('progress is shown, and identical results are grouped', async ({ expect }) => {
     const go = fleet.signal('progress');
     const cli = onTerminal(
+      fleet,
       'run',
       '--on',
       'all',
@@ -40,7 +32,7 @@ describe.concurrent('on a terminal', () => {
     ['w', 0, 'completed'],
   ])('Ctrl-C asks; %s ends with %i, and the run is %s', async ([key, code, status], { expect }) => {
     const go = fleet.signal(`interrupt-${key}`);
-    const cli = onTerminal('run', '--on', 'a', '--', `echo ready; ${go.awaited}`);
+    const cli = onTerminal(fleet, 'run', '--on', 'a', '--', `echo ready; ${go.awaited}`);
     await cli.printed(/ready/);
     cli.child.stdin.write('\x03');
     const [, id] = await cli.printed(/Run (\w+) is still going. \[c\]ancel it, \[d\]etach/);
@@ -53,7 +45,7 @@ describe.concurrent('on a terminal', () => {
 });
 
 test('a secret that is typed on a terminal is not shown', async ({ expect }) => {
-  const cli = onTerminal('secrets', 'set', 'TYPED');
+  const cli = onTerminal(fleet, 'secrets', 'set', 'TYPED');
   await cli.printed(/Value of TYPED: /);
   cli.child.stdin.write('typed value\r');
   expect((await cli.finished).stdout).toMatch(/^Value of TYPED: \s+Set TYPED/);
@@ -147,6 +139,9 @@ describe.concurrent('in a script', () => {
     'sso',
     'certificates',
     'audit',
+    'install',
+    'installs',
+    'uninstall',
   ])('%s --help has examples', async (command, { expect }) => {
     expect((await fleet.cli([command, '--help'])).stdout).toMatch(
       new RegExp(`Examples:\n +drover ${command}`),
