@@ -69,6 +69,7 @@ import { sshRoutes } from './ssh/routes.ts';
 import { templateRoutes } from './templates/routes.ts';
 import type { Certificates } from './tls/certificates.ts';
 import { certificateRoutes } from './tls/routes.ts';
+import { toolboxRoutes } from './toolbox/routes.ts';
 import { workloadRoutes } from './workloads/routes.ts';
 
 const API_VERSION = '1';
@@ -174,6 +175,7 @@ export function createApp(parts: AppParts) {
     .route('/api/v1', catalogRoutes(parts))
     .route('/api/v1', installRoutes(parts))
     .route('/api/v1', installReadRoutes(parts))
+    .route('/api/v1', toolboxRoutes(parts))
     .route('/api/v1', reportRoutes(parts))
     .route('/api/v1', retentionRoutes(parts))
     .route('/api/v1', lineRoutes(parts))
