@@ -1,7 +1,7 @@
 /** `{{key}}`, or `{{key|url}}` for a part of an address. Docker's `{{.Field}}` is none. */
 const PLACEHOLDER = /\{\{\s*([a-z][A-Za-z0-9]*)\s*(\|\s*url\s*)?\}\}/g;
 
-/** The settings with the passwords, and `name`, `version`, `dir`, `scheme` and `url`. */
+/** The settings with the passwords, and `name`, `version`, `dir`, `scheme`, `secure` and `url`. */
 export type Values = Readonly<Record<string, string>>;
 
 export function placeholdersIn(text: string): string[] {

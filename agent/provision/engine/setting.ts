@@ -82,5 +82,12 @@ function builtInValues({ name, template, values }: Recipe): Values {
   const scheme = values.tls === 'none' ? 'http' : 'https';
   const unset = template.settings.map(({ key }) => [key, '']);
   const url = values.domain ? `${scheme}://${values.domain}` : '';
-  return { ...Object.fromEntries(unset), name, version: template.version, scheme, url };
+  return {
+    ...Object.fromEntries(unset),
+    name,
+    version: template.version,
+    scheme,
+    secure: String(scheme === 'https'),
+    url,
+  };
 }
