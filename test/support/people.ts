@@ -1,7 +1,11 @@
+import { scryptSync } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import Database from 'better-sqlite3';
+import { DATABASE_FILE } from '../../hub/data-folder.ts';
 import type { NewApiKey, SignedIn } from '../../shared/api/identity.ts';
 import type { Role } from '../../shared/rights.ts';
+import { MINUTE } from '../../shared/units.ts';
 import type { Fleet } from './fleet.ts';
 import type { Finished, Process } from './process.ts';
 
@@ -78,13 +82,27 @@ export async function addPerson(
 ): Promise<Person> {
   await fleet.api('/users', {
     method: 'POST',
-    body: { username, password: PASSWORD, isAdmin: roles === 'hub admin' },
+    body: { username, email: `${username}@example.test`, isAdmin: roles === 'hub admin' },
   });
+  storeCheapPassword(fleet, username);
   for (const [project, role] of Object.entries(roles === 'hub admin' ? {} : roles)) {
     await adminOf(fleet).ask('POST /projects', { name: project });
     await fleet.api(`/projects/${project}/members/${username}`, { method: 'PUT', body: { role } });
   }
   return signIn(fleet, username);
+}
+
+/**
+ * Turns an invited user into one with a password. A stored hash names its own cost, and at the hub's, each sign-in
+ * would take a quarter of a second.
+ */
+function storeCheapPassword(fleet: Fleet, username: string): void {
+  const key = scryptSync(PASSWORD, 'salt', 32, { N: 16, r: 1, p: 1 }).toString('base64url');
+  const database = new Database(join(fleet.hubDir, DATABASE_FILE), { fileMustExist: true, timeout: MINUTE });
+  database
+    .prepare('update users set "passwordHash" = ?, email = null where username = ?')
+    .run(`scrypt$16$1$1$salt$${key}`, username);
+  database.close();
 }
 
 /** Runs the CLI with something on its stdin. */

@@ -23,7 +23,13 @@ export class Tab {
   }
 
   static async open(browser: Browser): Promise<Tab> {
-    const context = await browser.newContext({ viewport: DESKTOP, locale: 'en-GB', timezoneId: 'UTC' });
+    const context = await browser.newContext({
+      viewport: DESKTOP,
+      locale: 'en-GB',
+      timezoneId: 'UTC',
+      // A turning icon would have the page drawn sixty times a second.
+      reducedMotion: 'reduce',
+    });
     context.setDefaultTimeout(MINUTE);
     return new Tab(await context.newPage());
   }

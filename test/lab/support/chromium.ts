@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Browser, chromium } from 'playwright-core';
+import { CHROMIUM_FLAGS, findChromium } from '../../support/browser.ts';
 import { until } from '../../support/until.ts';
 import type { Host } from './network.ts';
 import { system } from './system.ts';
@@ -19,9 +20,15 @@ export async function launchChromium(host: Host, home: string, authorities: stri
     await system('certutil', '-d', `sql:${store}`, '-A', '-t', 'C,,', '-n', `lab-${index}`, '-i', file);
   }
   const executablePath = join(home, 'chromium');
-  writeFileSync(executablePath, `#!/bin/sh\nexec ${host.prefix.join(' ')} chromium "$@"\n`, { mode: 0o755 });
+  writeFileSync(executablePath, `#!/bin/sh\nexec ${host.prefix.join(' ')} '${findChromium()}' "$@"\n`, {
+    mode: 0o755,
+  });
   await until(() =>
     system('ip', '-n', host.name, 'link', 'show', 'eth0').then((link) => link.includes('state UP')),
   );
-  return chromium.launch({ executablePath, env: { PATH: process.env.PATH, HOME: home } });
+  return chromium.launch({
+    executablePath,
+    args: CHROMIUM_FLAGS,
+    env: { PATH: process.env.PATH, HOME: home },
+  });
 }

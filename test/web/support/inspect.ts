@@ -1,13 +1,22 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import axe from 'axe-core';
+import type axe from 'axe-core';
+import type { Page } from 'playwright-core';
 import { expect } from 'vitest';
 import { DESKTOP, PHONE, type Tab } from '../../support/tab.ts';
 
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+/** Every rule meets each theme and each size. The last look differs from the first only in its colours. */
 const LOOKS = [
-  { look: 'dark', colorScheme: 'dark', size: DESKTOP },
-  { look: 'phone', colorScheme: 'light', size: PHONE },
-  { look: 'light', colorScheme: 'light', size: DESKTOP },
+  { look: 'dark', colorScheme: 'dark', size: DESKTOP, coloursOnly: false },
+  { look: 'phone', colorScheme: 'light', size: PHONE, coloursOnly: false },
+  { look: 'light', colorScheme: 'light', size: DESKTOP, coloursOnly: true },
 ] as const;
+
+/** Their findings are never serious, and they are slow. */
+const MILD_RULES = ['region', 'landmark-unique', 'heading-order', 'aria-allowed-role'];
 
 /**
  * Checks the view as it is now, in both themes and on a phone: axe finds nothing serious, and nothing
@@ -15,9 +24,9 @@ const LOOKS = [
  */
 export async function inspect({ page }: Tab, name: string): Promise<void> {
   await page.waitForFunction(() => !document.querySelector('[aria-busy=true]'));
-  if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(`${axe.source}; 0`);
-  for (const { look, colorScheme, size } of LOOKS) {
-    await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
+  if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(`${AXE}; 0`);
+  for (const { look, colorScheme, size, coloursOnly } of LOOKS) {
+    await page.emulateMedia({ colorScheme });
     await page.setViewportSize(size);
     await expect
       .poll(() => page.evaluate(() => document.documentElement.scrollWidth), {
@@ -32,14 +41,25 @@ export async function inspect({ page }: Tab, name: string): Promise<void> {
         fullPage: true,
         caret: 'initial',
       });
-    const { violations } = await page.evaluate(() =>
-      (window as unknown as { axe: typeof axe }).axe.run({ resultTypes: ['violations'], preload: false }),
-    );
-    const findings = violations
+    expect(await seriousFindings(page, coloursOnly), `${name}, ${look}`).toEqual([]);
+  }
+}
+
+function seriousFindings(page: Page, coloursOnly: boolean): Promise<string[]> {
+  const choice: axe.RunOptions = coloursOnly
+    ? { runOnly: ['color-contrast', 'link-in-text-block'] }
+    : { rules: Object.fromEntries(MILD_RULES.map((id) => [id, { enabled: false }])) };
+  // Sifted in the page, since the whole result is large.
+  return page.evaluate(async (options) => {
+    const { violations } = await (window as unknown as { axe: typeof axe }).axe.run({
+      ...options,
+      resultTypes: ['violations'],
+      preload: false,
+    });
+    return violations
       .filter(({ impact }) => impact === 'serious' || impact === 'critical')
       .flatMap(({ id, nodes }) =>
         nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`),
       );
-    expect(findings, `${name}, ${look}`).toEqual([]);
-  }
+  }, choice);
 }

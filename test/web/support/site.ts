@@ -1,14 +1,12 @@
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
-import { findProgram } from '../../../agent/files.ts';
+import { CHROMIUM_FLAGS, findChromium } from '../../support/browser.ts';
 import { Fleet } from '../../support/fleet.ts';
 import { addPerson, MANY_SIGN_INS, PASSWORD } from '../../support/people.ts';
 import { Tab } from '../../support/tab.ts';
 
 export function launchBrowser(): Promise<Browser> {
-  const executablePath = process.env.CHROMIUM ?? findProgram('chromium', process.env.PATH ?? '');
-  if (!executablePath) throw new Error('Install Chromium, or set CHROMIUM to its path.');
-  return chromium.launch({ executablePath });
+  return chromium.launch({ executablePath: findChromium(), args: CHROMIUM_FLAGS });
 }
 
 /** A real hub and a browser. */
