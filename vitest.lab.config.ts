@@ -1,18 +1,21 @@
-import { basename } from 'node:path';
 import { defineConfig } from 'vitest/config';
-import { BaseSequencer, type TestSpecification } from 'vitest/node';
+import { slowestFirst } from './test/support/slowest-first.ts';
 import { scriptsAsText } from './vitest.config.ts';
 
-/** These mostly wait, for a proxy's timeout or a link's silence limit. The others can run meanwhile. */
-const LONG_AND_IDLE = ['proxy.test.ts', 'cut-network.test.ts'];
-
-class IdleFirst extends BaseSequencer {
-  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    const rank = ({ moduleId }: TestSpecification): number =>
-      Number(!LONG_AND_IDLE.includes(basename(moduleId)));
-    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
-  }
-}
+/** Long for their size. Those that mostly wait alternate with those that work, so that the cores stay busy. */
+const SLOWEST = [
+  'kubernetes',
+  'container-jobs',
+  'proxy',
+  'ai-clis',
+  'compose-export',
+  'crontab',
+  'environments',
+  'conformance',
+  'cut-network',
+  'full-disk',
+  'restarts',
+];
 
 // Started by scripts/lab/run.sh, which prepares what these tests need.
 export default defineConfig({
@@ -23,6 +26,6 @@ export default defineConfig({
     hookTimeout: 120_000,
     expect: { poll: { timeout: 60_000 } },
     maxWorkers: 4,
-    sequence: { sequencer: IdleFirst },
+    sequence: { sequencer: slowestFirst(...SLOWEST) },
   },
 });

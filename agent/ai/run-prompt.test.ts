@@ -94,7 +94,7 @@ describe.concurrent('the command', () => {
   });
 
   test('is stopped when it prints nothing', async ({ bench, expect }) => {
-    const { verdict } = await bench.run('sleep 300', { idleTimeoutMs: 300 });
+    const { verdict } = await bench.run('sleep 300', { idleTimeoutMs: 2000 });
     expect(verdict).toMatchObject({ isTimeout: true, reason: expect.stringMatching(/printed nothing for/) });
   });
 
