@@ -15,7 +15,7 @@ set +e
 script=$DROVER_SCRIPT seconds=$DROVER_SECONDS
 unset DROVER_SCRIPT DROVER_SECONDS
 {
-  if command -v timeout >/dev/null; then timeout -s KILL "$seconds" sh -ec "$script" </dev/null 2>&1
+  if command -v timeout >/dev/null; then (exec timeout -s KILL "$seconds" sh -ec "$script" </dev/null 2>&1)
   else
     sh -ec "$script" </dev/null 2>&1 & child=$!
     (sleep "$seconds"; kill -KILL $child) >/dev/null 2>&1 & watchdog=$!

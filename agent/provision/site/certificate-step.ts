@@ -6,7 +6,7 @@ import { findCertificate } from './certificates/find-certificate.ts';
 import { chooseLineage } from './certificates/lineages.ts';
 import { ensureRenewal, shareWebroot } from './certificates/renewal.ts';
 import { makeSelfSigned } from './certificates/self-signed.ts';
-import { reloadCommand } from './nginx/reload.ts';
+import { reloadWhenUndone } from './nginx/reload.ts';
 import { serveSite } from './reload-step.ts';
 import { type CertificateFiles, renderSite } from './render-site.ts';
 
@@ -22,7 +22,7 @@ export const certificateStep: Step = {
     if (!context.steps.includes('site')) return { skipped: 'the method makes no site' };
     const site = await AppSite.read(context);
     // Before the certificate's own changes, so that nginx lets go of it after they are undone.
-    await context.changes.whenUndone({ ...reloadCommand(site.nginx), onlyForRollback: true });
+    await reloadWhenUndone(site.nginx, context, { onlyForRollback: true });
 
     const certificate = await (tls === 'letsencrypt' ? fromCertbot : selfSigned)(site, context);
     const text = await site.tried('nginx -t passes with the certificate', (shape) =>

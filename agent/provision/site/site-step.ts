@@ -5,7 +5,7 @@ import { AppSite } from './app-site.ts';
 import { findCertificate } from './certificates/find-certificate.ts';
 import { includeOwnFolder } from './nginx/placement.ts';
 import { BrokenNginx, readNginx } from './nginx/read-nginx.ts';
-import { reloadCommand } from './nginx/reload.ts';
+import { reloadWhenUndone } from './nginx/reload.ts';
 import { claimOn } from './nginx/servers.ts';
 import { renderSite, renderWaitingSite } from './render-site.ts';
 
@@ -50,7 +50,7 @@ export const siteStep: Step = {
 
     // An uninstall reloads once, when the site is gone.
     const onlyForRollback = previous !== undefined && site.text !== undefined;
-    await changes.whenUndone({ ...reloadCommand(nginx), onlyForRollback });
+    await reloadWhenUndone(nginx, context, { onlyForRollback });
     if (site.placement.isInOwnFolder) await includeOwnFolder(nginx.config, changes);
     await letNginxConnect(context);
     await site.write(text);

@@ -33,11 +33,19 @@ export async function obtainCertificate(
     } catch (error) {
       if (!(error instanceof CommandFailed)) throw error;
       if (!error.output.includes(LOCKED) || Date.now() > deadline)
-        throw new Error(explainRefusal(error.output, domain));
+        throw new Error(explainRefusal(await withHiddenCause(error.output, context), domain));
       changes.note('Waiting for the other certbot to end.');
       await sleep(LOCK_POLL_MS, undefined, { signal });
     }
   }
+}
+
+/** certbot 2.1, as in Debian 12, crashes while it reports a refusal, which is then only in its log. */
+async function withHiddenCause(output: string, { look }: StepContext): Promise<string> {
+  const log = /^Saving debug log to (.+)/m.exec(output)?.[1];
+  if (!log || !output.includes('AttributeError')) return output;
+  const { stdout } = await look(`grep '^acme.messages.Error: ' "$LOG" | tail -n 1`, { LOG: log });
+  return stdout.replace('acme.messages.Error: ', '') || output;
 }
 
 const NOISE =

@@ -4,7 +4,6 @@ import type { StepContext } from '../../step.ts';
 
 export interface Rule {
   key: string;
-  /** Or there is another that it would replace. */
   isPresent: boolean;
   command: Command & { undo: Script };
 }

@@ -20,29 +20,34 @@ export const ufw: Firewall = async (ports, { look, changes }) => {
     );
 
   const rules = [...stdout.matchAll(/^ufw (.*?)(?: comment '.*)?$/gm)].map(([, rule]) => rule as string);
-  return ports.map((port): Rule => {
+  return ports.flatMap((port) => {
     const name = portName(port);
     for (const rule of rules.filter((candidate) => restricts(candidate, port)))
       changes.warn(`ufw has the rule "${rule}". It stays, and may keep visitors from port ${name}.`);
     // `ufw allow` would overwrite such a rule, whatever its action, logging and comment.
-    const same = new RegExp(`^\\w+ (log |log-all )?${name}$`);
-    // With the comment, ufw deletes the rule only if nobody has made it their own since.
-    const rule = `allow ${name} comment Drover`;
-    return {
-      key: `ufw:${name}`,
-      isPresent: rules.some((candidate) => same.test(candidate)),
-      command: {
-        kind: 'rule',
-        summary: `Allow ${name} in ufw`,
-        script: `ufw ${rule}`,
-        undo: {
-          summary: `Remove ufw's rule for ${name}`,
-          script: `${unlessSshUses(port)}if command -v ufw >/dev/null; then ufw delete ${rule}; fi`,
-        },
-      },
-    };
+    const same = rules.find((rule) => new RegExp(`^\\w+ (log |log-all )?${name}$`).test(rule));
+    return same && !same.startsWith('allow') ? [] : [allowing(port, same !== undefined)];
   });
 };
+
+function allowing(port: Port, isPresent: boolean): Rule {
+  const name = portName(port);
+  // With the comment, ufw deletes the rule only if nobody has made it their own since.
+  const rule = `allow ${name} comment Drover`;
+  return {
+    key: `ufw:${name}`,
+    isPresent,
+    command: {
+      kind: 'rule',
+      summary: `Allow ${name} in ufw`,
+      script: `ufw ${rule}`,
+      undo: {
+        summary: `Remove ufw's rule for ${name}`,
+        script: `${unlessSshUses(port)}if command -v ufw >/dev/null; then ufw delete ${rule}; fi`,
+      },
+    },
+  };
+}
 
 /** It denies, rejects or limits what comes in to that port. */
 function restricts(rule: string, { port, protocol }: Port): boolean {

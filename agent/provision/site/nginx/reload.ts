@@ -1,6 +1,6 @@
 /** A reload reports success as soon as its signal is sent. Only a change of workers shows that nginx has taken it. */
 import { shellQuote } from '../../../../shared/shell-quote.ts';
-import type { Script } from '../../changes.ts';
+import type { Undo } from '../../changes.ts';
 import type { StepContext } from '../../step.ts';
 import type { Nginx } from './read-nginx.ts';
 
@@ -10,29 +10,47 @@ function isRunning({ pidFile }: Nginx): string {
   return `master=$(cat ${shellQuote(pidFile)} 2>/dev/null) && grep -qs 'master process' "/proc/$master/cmdline"`;
 }
 
-/** An old worker that still has connections says in its title that it is shutting down, and takes no new ones. */
-function reloadScript(nginx: Nginx): string {
+/**
+ * Defines `workers`, which prints each with its start time and the boot, since pids come again. An old worker that
+ * still has connections says in its title that it is shutting down, and takes no new ones.
+ */
+function unlessStopped(nginx: Nginx): string {
   return `${isRunning(nginx)} || exit 0
-log=${shellQuote(nginx.errorLog)}
 workers() {
   for status in $(grep -ls "^PPid:[[:space:]]*$master$" /proc/[0-9]*/status); do
-    tr '\\0' ' ' 2>/dev/null <"\${status%status}cmdline" | grep -x 'nginx: worker process *' >/dev/null && echo "$status" || true
+    process=\${status%/status}
+    tr '\\0' ' ' 2>/dev/null <$process/cmdline | grep -qx 'nginx: worker process *' || continue
+    echo $(cut -d ' ' -f 1,22 $process/stat 2>/dev/null) $(cat /proc/sys/kernel/random/boot_id)
   done
+}`;
 }
-old=$(workers)
+
+/** nginx tries five times to take a port that is in use, so only its last word counts. */
+function reloading({ errorLog }: Nginx): string {
+  return `log=${shellQuote(errorLog)}
 size=0; [ ! -f "$log" ] || size=$(wc -c <"$log")
+faults() { tail -c "+$((size + 1))" "$log" 2>/dev/null | grep -F "[emerg] $master#" | sed 's/^[^#]*#[0-9]*: //' | uniq; }
+old=$(workers)
 nginx -t -q
 kill -HUP "$master"
 deadline=$(($(date +%s) + ${RELOAD_SECONDS}))
 until now=$(workers) && [ -n "$now" ] && ! echo "$now" | grep -qxF "\${old:-none}"; do
-  if [ -f "$log" ] && tail -c "+$((size + 1))" "$log" | grep -F -m 1 "[emerg] $master#"; then exit 1; fi
+  if faults | grep -qv 'Address.* in use'; then faults; exit 1; fi
   [ "$(date +%s)" -lt $deadline ] || { echo 'nginx has kept its old configuration. Its error log says why.'; exit 1; }
   sleep 0.1
 done`;
 }
 
-export function reloadCommand(nginx: Nginx): Script {
-  return { summary: 'Reload nginx', script: reloadScript(nginx) };
+/** For before nginx's files are changed. If nginx has never loaded the change, undoing leaves it alone. */
+export async function reloadWhenUndone(
+  nginx: Nginx,
+  { look, changes }: StepContext,
+  { onlyForRollback }: Pick<Undo, 'onlyForRollback'>,
+): Promise<void> {
+  const before = (await look(`${unlessStopped(nginx)}\nworkers`)).stdout.trim() || 'none';
+  const unlessUntouched = `if workers | grep -qxF ${shellQuote(before)}; then exit 0; fi`;
+  const script = [unlessStopped(nginx), unlessUntouched, reloading(nginx)].join('\n');
+  await changes.whenUndone({ summary: 'Reload nginx', script, onlyForRollback });
 }
 
 const MANAGERS = {
@@ -90,5 +108,6 @@ export async function reloadNginx(nginx: Nginx, { look, changes }: StepContext):
     script: manager.start,
     undo: { summary: 'Stop nginx, unless it has got other sites', script: unlessNeeded(manager.stop) },
   });
-  if (wasRunning) await changes.run(reloadCommand(nginx));
+  if (wasRunning)
+    await changes.run({ summary: 'Reload nginx', script: `${unlessStopped(nginx)}\n${reloading(nginx)}` });
 }
