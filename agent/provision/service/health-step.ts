@@ -5,6 +5,8 @@ import { parseDuration, SECOND } from '../../../shared/units.ts';
 import { boundedLook } from '../detect/bounded-look.ts';
 import { lastLogLines } from '../methods/app-containers.ts';
 import { composeCommand } from '../methods/compose-command.ts';
+import { composeFunction } from '../methods/compose-stack.ts';
+import { templateScript } from '../methods/template-script.ts';
 import { workloadRefs } from '../methods/workload-refs.ts';
 import { proxiedPort, publicPorts } from '../site/app-ports.ts';
 import { AppSite } from '../site/app-site.ts';
@@ -96,22 +98,25 @@ function pathProbes(written: string, context: StepContext): Probe[] {
 
 function commandProbe(command: string, context: StepContext): Probe {
   const { look, variables, dir, machine, recipe } = context;
+  const summary = 'The health command succeeds';
   return {
-    summary: 'The health command succeeds',
+    summary,
     command,
     async attempt(deadline) {
-      const compose = recipe.method.type === 'compose' ? await composeCommand(context) : undefined;
-      const script = [
-        `cd ${shellQuote(dir)} 2>/dev/null || true`,
+      const functions = [
         `PATH=${shellQuote(machine.programsFolder)}:$PATH`,
-        compose ? `compose() { ${compose.argv.map(shellQuote).join(' ')} "$@"; }` : '',
+        recipe.method.type === 'compose' ? composeFunction(await composeCommand(context)) : '',
+      ];
+      // A check must not make the folder.
+      const hasFolder = (await look('[ -d "$DIR" ]', { DIR: dir })).exitCode === 0;
+      const { script } = templateScript(
+        summary,
         command,
-      ].join('\n');
+        { dir: hasFolder ? dir : '/', variables },
+        functions.join('\n'),
+      );
       const seconds = Math.min(COMMAND_SECONDS, Math.max(5, Math.ceil((deadline - Date.now()) / SECOND)));
-      const { exitCode, output, timedOut } = await boundedLook(look, script, seconds, {
-        ...variables,
-        ...compose?.env,
-      });
+      const { exitCode, output, timedOut } = await boundedLook(look, script, seconds, variables);
       if (exitCode === 0) return undefined;
       const said = output.split('\n').slice(-3).join(' ');
       return `the health command ${timedOut ? `did not end within ${seconds} s` : `exits with code ${exitCode}`}${said && `: ${said}`}`;
