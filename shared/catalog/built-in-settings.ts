@@ -4,7 +4,7 @@ import { stepsOf } from './recipe.ts';
 import { type Method, type Setting, type Template, TLS_MODES } from './template.ts';
 
 /** Placeholders that are no settings. */
-export const BUILT_IN_VALUES = ['name', 'version', 'dir', 'scheme', 'url'];
+export const BUILT_IN_VALUES = ['name', 'version', 'dir', 'scheme', 'secure', 'url'];
 export const PROXY_KEYS = ['domain', 'port', 'tls', 'email', 'acmeServer'];
 
 function setting(fields: Pick<Setting, 'key' | 'type'> & Partial<Setting>): Setting {

@@ -76,8 +76,8 @@ function misspelling({ written, key, place, path }: Use, scope: Scope): string |
   }
   if (path[0] === 'detect' && !Object.hasOwn(defaultValues(template, method), key))
     return `Detection comes before any install, so it knows only name, version and settings with a default.`;
-  if (path[0] === 'notes' && key === 'dir')
-    return 'The hub shows the notes, and only the server knows {{dir}}.';
+  if (path[0] === 'notes' && (key === 'dir' || key === 'secure'))
+    return `The hub shows the notes, and only the server knows {{${key}}}.`;
   return undefined;
 }
 
