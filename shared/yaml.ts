@@ -25,7 +25,7 @@ const TAB_WIDTHS = [2, 4, 8];
 
 const PLAINER: Record<string, string> = {
   MULTIPLE_DOCS:
-    'A second document begins here. Put all the jobs under one "jobs:", or each workload in a file of its own.',
+    'A second document begins here. Put all the jobs under one "jobs:", or each workload or template in a file of its own.',
   TAB_AS_INDENT: 'YAML is indented with spaces, and it is not clear how many these tabs stand for.',
 };
 /** A line's value, where it is not quoted and YAML takes part of it for syntax: a cron expression, say, or a command. */

@@ -66,6 +66,6 @@ function describe(faults: Fault[], source: string, lineOf: YamlFile['lineOf']): 
       return `${place}: ${path.join('.').slice(0, 200)}: ${message}`;
     });
   const distinct = [...new Set(lines)];
-  const more = distinct.length > faultsShown ? [`And ${distinct.length - faultsShown} more.`] : [];
+  const more = distinct.length > faultsShown ? ['There are more.'] : [];
   return [...distinct.slice(0, faultsShown), ...more].join('\n');
 }

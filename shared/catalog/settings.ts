@@ -1,4 +1,5 @@
 /** The settings of an install. This runs in the browser too. */
+import { RE2JS } from 're2js';
 import { errorMessage } from '../errors.ts';
 import { suggest } from '../nearest.ts';
 import { builtInSettings } from './built-in-settings.ts';
@@ -79,16 +80,14 @@ export function describeFaults(faults: readonly SettingFault[]): string {
 
 /** For a setting that has `generate`. It draws until one meets the setting's own rules. */
 export function generatePassword(setting: Setting): string {
-  const { key, generate } = setting;
+  const { key, generate, pattern } = setting;
   if (!generate) throw new Error(`The template does not say how to generate ${key}.`);
+  const rule = RE2JS.compile(pattern ?? '.*');
   for (let draws = 1; ; draws++) {
     const bytes = Buffer.from(crypto.getRandomValues(new Uint8Array(generate.bytes)));
-    try {
-      // A program could take one that begins with a dash for a flag.
-      return normaliseValue(setting, bytes.toString(generate.encoding).replace(/^-/, 'A'));
-    } catch (error) {
-      if (draws === MAX_DRAWS) throw error;
-    }
+    // A program could take one that begins with a dash for a flag.
+    const password = bytes.toString(generate.encoding).replace(/^-/, 'A');
+    if (rule.testExact(password) || draws === MAX_DRAWS) return normaliseValue(setting, password);
   }
 }
 

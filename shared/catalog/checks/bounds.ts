@@ -9,7 +9,7 @@ const TOO_DEEP = `It is nested more than ${maxDepth} deep, or an alias refers to
 export function requireSmallText(text: string): void {
   if (Buffer.byteLength(text) > templateBytes)
     throw new Error(`It is over the limit of ${formatSize(templateBytes)}.`);
-  let [tokens, aliases, brackets] = [0, 0, 0];
+  let [tokens, aliases, brackets, dashes] = [0, 0, 0, 0];
   let isScalarText = false;
   for (const token of new Lexer().lex(text)) {
     const type: string | null = isScalarText ? null : CST.tokenType(token);
@@ -18,6 +18,8 @@ export function requireSmallText(text: string): void {
       throw new Error(`It has more than ${yamlTokens} keys, values and signs. Split it into several apps.`);
     if (type === 'alias' && ++aliases > yamlAliases)
       throw new Error(`It has more than ${yamlAliases} aliases.`);
+    if (type === 'newline') dashes = 0;
+    if (type === 'seq-item-ind' && ++dashes > maxDepth) throw new Error(TOO_DEEP);
     if (/^flow-(map|seq)-end$/.test(type ?? '')) brackets--;
     if (/^flow-(map|seq)-start$/.test(type ?? '') && ++brackets > maxDepth) throw new Error(TOO_DEEP);
   }

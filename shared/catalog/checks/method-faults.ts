@@ -92,12 +92,13 @@ function packageRules({ packages }: MethodOf<'package'>): Rule[] {
 function healthFaults({ template, method, settings, path }: Scope): Fault[] {
   const health = method.health ?? template.health;
   if (!health || method.type === 'kubernetes' || !stepsOf(template, method).includes('health')) return [];
-  const hasPort = settings.some(({ key, type }) => key === 'port' && type === 'port');
+  const hasPort =
+    template.publicPorts.length > 0 || settings.some(({ key, type }) => key === 'port' && type === 'port');
   return broken(method.health ? path : [], [
     [
       health.path && !hasPort,
       ['health', 'path'],
-      'It is asked on {{port}}. Add "proxy", or a setting "port" of the type port.',
+      'The app has no port to ask it on. Add "proxy", "publicPorts", or a setting "port" of the type port.',
     ],
   ]);
 }

@@ -1,5 +1,6 @@
-import { nearest, suggest } from '../../nearest.ts';
+import { loosely, suggest } from '../../nearest.ts';
 import { BUILT_IN_VALUES } from '../built-in-settings.ts';
+import { CATALOG_LIMITS } from '../limits.ts';
 import { placeholdersIn, variableOf } from '../placeholders.ts';
 import { stepsOf } from '../recipe.ts';
 import { PLAIN_TYPES } from '../setting-value.ts';
@@ -11,6 +12,7 @@ import type { Scope } from './scope.ts';
 
 /** A placeholder, or an attempt at one. */
 const BRACES = /\{\{\s*([A-Za-z][\w-]{0,60})\s*(\|[^{}]{0,40})?\}\}/g;
+const GO_WORDS = ['end', 'else', 'break', 'continue', 'println'];
 const PASSWORD_PLACES = 'Pass it in a variable, or in a yaml, json or env file.';
 
 interface Use extends Text {
@@ -22,16 +24,31 @@ interface Use extends Text {
   before: string;
 }
 
+interface Known {
+  keys: string[];
+  byLooseName: Map<string, string>;
+  /** Those that have a value before any install. */
+  early: string[];
+}
+
 export function placeholderFaults(scope: Scope): Fault[] {
-  const { method, path } = scope;
-  const faultsIn = (fields: object, within: Fault['path']): Fault[] =>
-    textsIn(fields)
-      .flatMap(usesIn)
-      .flatMap((use) => {
-        const message = misspelling(use, scope) ?? misplacement(use, scope);
-        return message ? [{ path: [...within, ...use.path], message }] : [];
-      });
-  return [...faultsIn(method, path), ...faultsIn(sharedFields(scope), [])];
+  const { template, method, settings, path } = scope;
+  const keys = [...settings.map(({ key }) => key), ...BUILT_IN_VALUES];
+  const byLooseName = new Map(keys.map((key) => [loosely(key), key]));
+  const early = method === template.methods[0] ? Object.keys(defaultValues(template, method)) : [];
+  const faults: Fault[] = [];
+  for (const [fields, within] of [
+    [method, path],
+    [sharedFields(scope), []],
+  ] as const) {
+    for (const use of textsIn(fields).flatMap(usesIn)) {
+      const message = misspelling(use, scope, { keys, byLooseName, early }) ?? misplacement(use, scope);
+      if (message) faults.push({ path: [...within, ...use.path], message });
+      // Finding what was meant is slow.
+      if (faults.length > CATALOG_LIMITS.faultsShown) return faults;
+    }
+  }
+  return faults;
 }
 
 /** Those of the template that this method fills. */
@@ -56,15 +73,15 @@ function usesIn(found: Text): Use[] {
 }
 
 /** Empty for what is another language's, such as Go's `{{end}}` in a script. */
-function misspelling({ written, key, place, path }: Use, scope: Scope): string | undefined {
-  const { template, method, settings } = scope;
-  const keys = [...settings.map((setting) => setting.key), ...BUILT_IN_VALUES];
+function misspelling(use: Use, { template, method }: Scope, known: Known): string | undefined {
+  const { written, key, place, path } = use;
+  const { keys, byLooseName, early } = known;
+  const meant = byLooseName.get(loosely(key));
   const isWellFormed = placeholdersIn(written).length > 0;
+  if (place === 'script' && (meant || (isWellFormed && !GO_WORDS.includes(key))))
+    return `A script is never filled, so that no value can become code. Write "$${variableOf(meant ?? key)}".`;
   if (place === 'script' || place === 'never' || !isWellFormed) {
-    const meant = keys.includes(key) ? key : nearest(key, keys);
     if (meant === undefined) return '';
-    if (place === 'script')
-      return `A script is never filled, so that no value can become code. Write "$${variableOf(meant)}".`;
     if (place === 'never') return `${written} would stay as it is, since nothing is filled here.`;
     return `${written} would stay as it is. Write {{${meant}}}, or {{${meant}|url}}.`;
   }
@@ -74,7 +91,7 @@ function misspelling({ written, key, place, path }: Use, scope: Scope): string |
       return `The setting ${key} is not for the method ${method.id}. Add that to its "methods".`;
     return `${written} is no setting of the method ${method.id}. ${suggest(key, keys)}`;
   }
-  if (path[0] === 'detect' && !Object.hasOwn(defaultValues(template, method), key))
+  if (path[0] === 'detect' && !early.includes(key))
     return `Detection comes before any install, so it knows only name, version and settings with a default.`;
   if (path[0] === 'notes' && (key === 'dir' || key === 'secure'))
     return `The hub shows the notes, and only the server knows {{${key}}}.`;
@@ -90,8 +107,10 @@ function misplacement(use: Use, { settings, method }: Scope): string | undefined
     return `Drover cannot quote the password ${key} for a text file. ${PASSWORD_PLACES}`;
   if (type === 'password' && place !== 'private')
     return `Others could see the password ${key} here. ${PASSWORD_PLACES}`;
-  const mode = path[0] === 'files' ? method.files[Number(path[1])]?.mode : undefined;
-  if (type === 'password' && mode !== undefined && !mode.endsWith('00'))
+  const { mode, path: file = '' } = (path[0] === 'files' && method.files[Number(path[1])]) || {};
+  // A Compose app's folder is private.
+  const isSheltered = method.type === 'compose' && /^([^/{]|\{\{dir\}\})/.test(file);
+  if (type === 'password' && mode !== undefined && !mode.endsWith('00') && !isSheltered)
     return `With the mode ${mode}, others could read the password ${key}. Leave the mode out, and it is 600.`;
 
   const isWholeAddress = type === 'url' && before === '';
