@@ -76,7 +76,8 @@ methods:
       services:
         app:
           image: ghcr.io/plausible/community-edition:v{{version}}
-          command: [sh, -c, "/entrypoint.sh db createdb && /entrypoint.sh db migrate && exec /entrypoint.sh run"]
+          command:
+            [sh, -c, "/entrypoint.sh db createdb && /entrypoint.sh db migrate && exec /entrypoint.sh run"]
           depends_on:
             postgres: { condition: service_healthy }
             clickhouse: { condition: service_healthy }
