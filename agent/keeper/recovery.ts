@@ -33,11 +33,11 @@ export function recoverTask(taskId: string, deadKeeper: Identity, context: TaskC
   const tailIsLatest = tail !== undefined && tail >= task.spool.end;
   if (tailIsLatest) task.spool.adopt(journal.path(taskId, `${tail}.tail`), tail);
 
-  const lose = async (reason: string): Promise<void> => {
+  const lose = async (reason: string, survivors = 0): Promise<void> => {
     const note = start?.leftover && noteOn(await removeLeftover(start.leftover, context));
     task.end(
       {
-        ...withNote({ status: 'lost', reason: `${reason} ${LOST_ADVICE}` }, note),
+        ...withNote({ status: 'lost', survivors, reason: `${reason} ${LOST_ADVICE}` }, note),
         outputBytes: task.spool.end,
         droppedBytes: 0,
       },
@@ -54,7 +54,10 @@ export function recoverTask(taskId: string, deadKeeper: Identity, context: TaskC
     void new Descendants({ taskId, leader: start?.leader, cgroup }).stop().then((survivors) => {
       void cgroup?.remove();
       const stopped = survivorsNote(survivors) || ' What remained of it was stopped.';
-      return lose(`The keeper process that watched it died, so its exit code is unknown.${stopped}`);
+      return lose(
+        `The keeper process that watched it died, so its exit code is unknown.${stopped}`,
+        survivors,
+      );
     });
   }
   // Last, so that a keeper which dies before this line leaves the next one the same facts.

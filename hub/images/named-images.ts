@@ -1,6 +1,8 @@
 /** Which images an operation can need, as far as the hub can tell. */
 import { parse } from 'yaml';
 import { z } from 'zod';
+import { fillData, placeholdersIn } from '../../shared/catalog/placeholders.ts';
+import type { Recipe } from '../../shared/catalog/recipe.ts';
 import { imagesInDockerfile } from '../../shared/containers/dockerfile.ts';
 import { DOCKER_HUB, registryOf } from '../../shared/containers/image-names.ts';
 import type { Operation } from '../../shared/containers/operations.ts';
@@ -35,6 +37,9 @@ export function imagesNamedBy(operation: Operation): string[] {
       const { container, compose } = operation.workload;
       return container ? [container.image] : imagesInCompose(compose.file);
     }
+    case 'app.apply':
+    case 'app.undo':
+      return operation.order ? imagesInRecipe(operation.order.recipe) : [];
     default:
       return [];
   }
@@ -50,6 +55,15 @@ export function registriesOf(image: string): string[] | undefined {
   const [, first] = /^([^/$]+)\//.exec(image) ?? [];
   if (first) return registriesOf(`${first}/image`);
   return /^[\w-]+[:@][^/]*$/.test(image) ? [DOCKER_HUB] : undefined;
+}
+
+function imagesInRecipe({ name, template, method, values }: Recipe): string[] {
+  if (method.type !== 'compose' && method.type !== 'kubernetes') return [];
+  const file = method.type === 'compose' ? method.compose : { services: method.workloads };
+  const unknown = Object.fromEntries(placeholdersIn(JSON.stringify(file)).map((key) => [key, ANY]));
+  return imagesInCompose(
+    JSON.stringify(fillData(file, { ...unknown, ...values, name, version: template.version })),
+  );
 }
 
 function imagesInCompose(file: string): string[] {

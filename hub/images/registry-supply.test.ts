@@ -47,6 +47,10 @@ async function passwordsFor(operation, project = 'default') {
 }
 
 const job = (image) => ({ type: 'job', container: { image } });
+const app = (method) => ({
+  type: 'app.apply',
+  order: { recipe: { template: { version: '1' }, method, values: { from: 'ghcr.io/x' } } },
+});
 const compose = (file) => ({ type: 'workload.deploy', workload: { compose: { file } } });
 const GHCR = { 'ghcr.io': 'of-ghcr' };
 const HUB = { 'docker.io': 'of-hub', 'mirror.example': 'of-mirror' };
@@ -68,6 +72,13 @@ test.each([
   ],
   ['a build of text', { type: 'image.build', build: { tag: 'a', dockerfileText: 'FROM ghcr.io/a/b' } }, GHCR],
   ['a build of a directory', { type: 'image.build', build: { context: '/srv' } }, { ...HUB, ...GHCR }],
+  [
+    'an app',
+    app({ type: 'compose', compose: { services: { a: { image: '{{from}}/a:{{version}}' } } } }),
+    GHCR,
+  ],
+  ['an app on Kubernetes', app({ type: 'kubernetes', workloads: { a: { image: '{{from}}/a' } } }), GHCR],
+  ['an app without images', app({ type: 'script' }), {}],
   ['a teardown', { type: 'workload.destroy' }, {}],
 ])('%s gets the passwords that it can need', async (_, operation, passwords) =>
   expect(await passwordsFor(operation)).toEqual(passwords),

@@ -20,7 +20,10 @@ import { isApply, NOTHING_THERE, stateOf, type Verdict } from './rules.ts';
 import { settle } from './settle.ts';
 import { concluded, progressBetween, type StepStatuses, withProgress } from './steps.ts';
 
-type TaskEnd = Pick<TaskRow, 'status' | 'reason' | 'exitCode' | 'startedAt' | 'outputBytes' | 'survivors'>;
+type TaskEnd = Pick<
+  TaskRow,
+  'status' | 'reason' | 'exitCode' | 'startedAt' | 'outputBytes' | 'droppedBytes' | 'survivors'
+>;
 type FollowUp = { mission: Omit<Mission, 'cause'>; errand: Errand };
 
 const CANCELLED_EARLY = { status: 'cancelled', reason: 'It was cancelled before it started.' } as const;
@@ -31,6 +34,7 @@ const RUN_DELETED: TaskEnd = {
   exitCode: null,
   startedAt: null,
   outputBytes: 0,
+  droppedBytes: 0,
   survivors: 1,
 };
 
@@ -115,11 +119,14 @@ export class Follower {
 
     // What a lost task has printed may be lost too.
     const isUnknown = status === 'lost';
+    // One that fails before its first step, as when it never gets its turn on the server, has changed nothing.
+    const failedEarly =
+      status === 'failed' && task.droppedBytes === 0 && Object.values(seen).every((it) => it === 'pending');
     const ending = {
       status,
       exitCode,
-      hasStarted: isUnknown || task.startedAt !== null || task.outputBytes > 0,
-      mayHaveInstalled: isUnknown || seen.install !== 'pending',
+      hasStarted: isUnknown || (!failedEarly && (task.startedAt !== null || task.outputBytes > 0)),
+      mayHaveInstalled: isUnknown || task.droppedBytes > 0 || seen.install !== 'pending',
       mayBeAlive: task.survivors > 0 || install.presentName === null,
     };
     const { next } = await settle(desk, { install, change, action, ending }, now);
