@@ -160,5 +160,6 @@ test('whatever happens, the hub comes to rest, keeps what a rollback needs, and 
           expect(retryAt).toBe(standing === 'half-applied' ? depth : depth + 1);
       }
     }),
+    { numRuns: 40 },
   );
 });

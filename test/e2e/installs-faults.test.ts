@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
 import { sharedFleet } from '../support/fixtures.ts';
+import type { Agent } from '../support/fleet.ts';
 import { Probe } from '../support/install-api.ts';
 import { whileStopped } from '../support/past.ts';
 import { until } from '../support/until.ts';
 
-let agent;
+let agent: Agent;
 const fleet = sharedFleet(async (self) => {
   await self.startHub(['--no-agent', '--lost-after', '2s']);
   agent = await self.addAgent('one');
