@@ -10,7 +10,7 @@ import { type Configuration, configure, differences, type Inherited, inheritFrom
 import type { Desk } from './desk.ts';
 import { holdsName, nameTaken, refusal, requireAllowed, requireReach } from './guards.ts';
 import { INSTALL_LIMITS } from './limits.ts';
-import type { AppKey } from './passwords.ts';
+import type { AppKey, Passwords } from './passwords.ts';
 import {
   type ChangeOptions,
   type Placed,
@@ -76,7 +76,9 @@ export async function installIntents(
         ? new Map()
         : await desk.passwords.kept(desk.db, app, source.snapshot.fields);
       const remains = install?.hasData && !isOtherApp ? present : undefined;
-      const inherited = { ...fromData(name, server.name, source.snapshot, remains), passwords };
+      const inherited = remains
+        ? { ...fromData(name, server.name, source.snapshot, remains), passwords }
+        : fromForgotten(source.snapshot, passwords);
       return { ...base, configuration: configure(source, settings, inherited), adopts: passwords.size > 0 };
     }
 
@@ -164,8 +166,8 @@ function requireSameApp(install: Placed, present: Snapshot, wanted: Snapshot): v
   throw refusal(install, why, 'NAME_TAKEN');
 }
 
-function keepsData({ snapshot: { method } }: Configuration): boolean {
-  if (method.type === 'compose' || method.type === 'kubernetes') return true;
+function keepsData({ snapshot: { method }, passwords }: Configuration): boolean {
+  if (passwords.size > 0 || method.type === 'compose' || method.type === 'kubernetes') return true;
   return method.service !== undefined || ('purge' in method && method.purge !== undefined);
 }
 
@@ -174,9 +176,8 @@ function fromData(
   name: string,
   server: string,
   next: Snapshot,
-  remains: Configuration | undefined,
+  remains: Configuration,
 ): Omit<Inherited, 'passwords'> {
-  if (!remains) return { values: {}, fixed: new Set() };
   const { fixed } = inheritFrom(remains, next, new Map());
   const values = Object.fromEntries(Object.entries(remains.values).filter(([key]) => fixed.has(key)));
   return {
@@ -184,6 +185,16 @@ function fromData(
     fixed,
     advice: `Those of an earlier install remain. To delete them: ${purge(name, server)}`,
   };
+}
+
+/** If there are passwords and no record of data, an install of this name has been forgotten. */
+function fromForgotten({ fields }: Snapshot, passwords: Passwords): Inherited {
+  const fixed = new Set(
+    fields.filter((field) => field.fixed && passwords.has(field.key)).map(({ key }) => key),
+  );
+  const advice =
+    'A forgotten install has left it in the secret store. If its data are gone, use: drover secrets rm';
+  return { values: {}, passwords, fixed, advice };
 }
 
 function purge(name: string, server: string): string {

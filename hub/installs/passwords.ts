@@ -5,6 +5,7 @@
 import { createHash } from 'node:crypto';
 import { variableOf } from '../../shared/catalog/placeholders.ts';
 import type { Setting } from '../../shared/catalog/template.ts';
+import { ApiError } from '../api-error.ts';
 import { flag } from '../db/columns.ts';
 import type { ChangeRow, InstallRow } from '../db/install-tables.ts';
 import { prepared } from '../db/prepared.ts';
@@ -73,13 +74,17 @@ export class PasswordStore {
     );
   }
 
-  /** Those of these settings that the store has. One that a person has put under such a name does not count. */
+  /** Those of these settings that the store has. One that a person has put there is neither trusted nor overwritten. */
   async kept(db: Db, app: AppKey, fields: Setting[]): Promise<Passwords> {
     const found: Passwords = new Map();
     for (const { key } of fields.filter(isPassword)) {
       const [row] = await selectSecret(db, { ownerId: app.project, name: secretNameOf(app, key) });
-      if (row?.appServerId === app.serverId)
-        found.set(key, { value: this.valueOf(row), isGenerated: row.isGenerated === 1 });
+      if (!row) continue;
+      if (row.appServerId !== app.serverId) {
+        const message = `The secret ${row.name} was set by hand, and ${app.name} needs that name. Delete it, and give its value as the setting ${key}.`;
+        throw new ApiError(409, 'NAME_TAKEN', message);
+      }
+      found.set(key, { value: this.valueOf(row), isGenerated: row.isGenerated === 1 });
     }
     return found;
   }

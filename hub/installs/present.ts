@@ -91,7 +91,8 @@ export function presentAction(row: ActionRow & { name: string }, presence: Prese
       status,
     },
     volumes: row.volumes === 1,
-    reason: isAway ? 'The server is offline. This carries on when it returns.' : row.reason,
+    automatic: row.isAutomatic === 1,
+    reason: isAway ? 'Waiting for the server, which is offline.' : row.reason,
     rolledBack: row.rolledBack === 1,
     steps: STEPS.flatMap((step) => (steps[step] ? { step, status: steps[step] } : [])),
     createdBy,
@@ -100,9 +101,9 @@ export function presentAction(row: ActionRow & { name: string }, presence: Prese
   };
 }
 
-/** Whoever could change them. A test key has that scope only so that it can plan. */
+/** Whoever could change them, or see them in a plan. */
 function mayReadText(caller: Caller, { project, adminsOnly }: Placed): boolean {
-  return can(caller, 'write:installs', project) && !caller.key?.isTest && (caller.isAdmin || !adminsOnly);
+  return can(caller, 'write:installs', project) && (caller.isAdmin || !adminsOnly);
 }
 
 function schemeOf({ tls }: Record<string, string>): string {

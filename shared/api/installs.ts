@@ -67,6 +67,7 @@ export const installActionSchema = z
     server: z.string(),
     kind: z.enum(ACTION_KINDS),
     volumes: z.boolean().describe('It is an uninstall that deletes the data too.'),
+    automatic: z.boolean().describe('It is a rollback that the hub sent by itself.'),
     attempt: z.int(),
     runId: z.string().describe("Its output is that of this run's task on the server."),
     status: statusSchema,

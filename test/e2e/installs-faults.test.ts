@@ -33,7 +33,12 @@ test('a cancel is followed by a rollback, and then the install can be retried', 
   expect(await app.do('cancel')).toMatchObject({ state: 'removed', can: ['retry', 'uninstall'] });
   const { items } = await app.ask(`GET /install-actions?installId=${app.id}`);
   expect(items).toMatchObject([
-    { kind: 'rollback', status: 'completed', steps: [{ status: 'skipped' }, { status: 'undone' }] },
+    {
+      kind: 'rollback',
+      automatic: true,
+      status: 'completed',
+      steps: [{ status: 'skipped' }, { status: 'undone' }],
+    },
     { kind: 'install', status: 'cancelled', rolledBack: true },
   ]);
   await expect(app.do('cancel')).rejects.toThrow('nothing under way');

@@ -120,12 +120,15 @@ test('passwords and fixed settings last as long as the data', async () => {
   expect(app.read('login')).toBe(login);
   await app.forget();
   await expect(app.show()).rejects.toThrow('NOT_FOUND');
+  await expect(app.install({ login: 'another' })).rejects.toThrow('A forgotten install has left it');
   expect((await app.install()).state).toBe('installed');
   expect(app.read('login')).toBe(login);
 
   expect((await app.do('rollback')).state).toBe('removed');
   expect(await app.uninstall(true)).toMatchObject({ state: 'removed', can: [], passwords: [] });
   expect([app.read('app'), app.read('data'), await secretsOf(app)]).toEqual([undefined, undefined, []]);
+  await app.ask(`PUT /projects/default/secrets/${name}`, { value: 'by hand' });
+  await expect(app.install()).rejects.toThrow(`${name} was set by hand`);
 });
 
 test('a failed upgrade leaves the old version, and its retry has the same new password', async () => {
