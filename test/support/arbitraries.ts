@@ -27,7 +27,7 @@ export function cutAt(data: Buffer, places: number[]): Buffer[] {
   return ends.map((end, index) => data.subarray(ends[index - 1] ?? 0, end));
 }
 
-const AWKWARD_PIECES = [
+export const AWKWARD_PIECES = [
   ...[
     '$',
     '$$',

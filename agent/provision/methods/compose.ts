@@ -1,4 +1,5 @@
 import type { MethodOf } from '../../../shared/catalog/template.ts';
+import { shellQuote } from '../../../shared/shell-quote.ts';
 import { parseDuration } from '../../../shared/units.ts';
 import { imagesOfServices } from '../../runtimes/engine/workloads/compose-images.ts';
 import type { Script } from '../changes.ts';
@@ -20,7 +21,7 @@ export const compose: Installer<MethodOf<'compose'>> = {
   needs: (_, context) => engineNeeds(context),
 
   async run(method, context) {
-    const { changes, dir, previous } = context;
+    const { changes, previous } = context;
     const { text, services, warnings } = renderCompose(method, context);
     for (const warning of warnings) changes.warn(warning);
     const command = await composeCommand(context);
@@ -33,7 +34,7 @@ export const compose: Installer<MethodOf<'compose'>> = {
       await changes.perform({ kind: 'command', summary }, () => context.launching().obtain(image));
     }
 
-    await changes.folder(dir, '700');
+    await makePrivateFolder(context);
     await writeFiles(
       [...filesOf(context), { path: composeFileOf(context), content: text, mode: '600' }],
       context,
@@ -66,6 +67,14 @@ async function prepareRollback(context: StepContext): Promise<void> {
   });
   // For an app that was installed in another way before.
   await changes.whenUndone({ summary: 'Look for containers that are left over', data: remove });
+}
+
+/** A file in it may have a password, and be open to whoever a container runs as. */
+async function makePrivateFolder({ changes, dir, look }: StepContext): Promise<void> {
+  const folder = shellQuote(dir);
+  await changes.folder(dir, '700');
+  if ((await look(`find -H ${folder} -prune ! -perm 700`)).stdout)
+    await changes.run({ summary: `Make ${dir} private`, script: `chmod 700 ${folder}` });
 }
 
 async function runOrShowLogs(script: Script, context: StepContext): Promise<void> {

@@ -14,7 +14,7 @@ export const scripted: Installer<Scripted> = {
     const { changes, dir, previous, variables } = context;
     const scripts = scriptsOf(method, context);
     // Each change leaves its `undo`, and by this file only the newest is run.
-    const mark = shellQuote(`${dir}.installed`);
+    const mark = shellQuote(`${context.machine.appsFolder}/.${context.recipe.name}.installed`);
     const againPath = `${dir}/.install-again.sh`;
     const again = shellQuote(againPath);
     if (previous) {
