@@ -14,7 +14,7 @@ import type { WebBundle } from './bundle.ts';
 
 /** The first part of every path that hub/web has a view for. */
 const VIEWS =
-  /^\/(run|runs|search|servers|jobs|templates|schedules|ai|containers|workloads|environments|images|networks|volumes|settings)(\/|$)/;
+  /^\/(run|runs|search|servers|jobs|templates|schedules|ai|containers|workloads|environments|images|networks|volumes|catalog|installs|settings)(\/|$)/;
 const TYPES: Record<string, string> = { '.js': 'text/javascript', '.css': 'text/css' };
 
 /** Every view is the same page, which reads its own address. */

@@ -1,5 +1,6 @@
 import { createRouter } from '@tanstack/react-router';
 import { aiRoutes } from './ai/routes.ts';
+import { appRoutes } from './apps/routes.ts';
 import { BASE_PATH } from './client/api.ts';
 import { containerRoutes } from './containers/routes.ts';
 import { dashboardRoutes } from './dashboard/routes.ts';
@@ -33,6 +34,7 @@ export const router = createRouter({
     ...imageRoutes,
     ...workloadRoutes,
     ...environmentRoutes,
+    ...appRoutes,
     ...settingsRoutes,
   ]),
   basepath: BASE_PATH || '/',

@@ -1,10 +1,10 @@
-import { Boxes, Container } from 'lucide-react';
+import { Boxes, Container, ListChecks } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Run } from '../../../shared/api/runs.ts';
 import { LinkButton } from '../ui/button.tsx';
 import { useLinkProject } from './fleet-list.ts';
 
-/** Leads from a run to the container that it has made, or to the workload that it works on. */
+/** Leads from a run to the container that it has made, the workload that it works on, or an app's steps. */
 export function OperationLink({ run }: { run: Run }): ReactNode {
   const { operation, command, project: owner, status, tasks } = run;
   const project = useLinkProject(owner);
@@ -13,6 +13,13 @@ export function OperationLink({ run }: { run: Run }): ReactNode {
     return (
       <LinkButton icon={Boxes} to="/workloads/$owner/$name" params={{ owner, name }}>
         Open the workload
+      </LinkButton>
+    );
+  }
+  if (operation?.startsWith('app.')) {
+    return (
+      <LinkButton icon={ListChecks} to="/installs/runs/$id" params={{ id: run.id }}>
+        See its steps
       </LinkButton>
     );
   }

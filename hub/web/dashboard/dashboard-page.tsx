@@ -2,6 +2,7 @@ import { useNavigate, useSearch } from '@tanstack/react-router';
 import { lazy, type ReactNode, Suspense } from 'react';
 import type { Overview } from '../../../shared/api/overview.ts';
 import type { Range } from '../../../shared/api/ranges.ts';
+import { AppsCard } from '../apps/apps-card.tsx';
 import { useSession } from '../client/session.ts';
 import { LinkButton } from '../ui/button.tsx';
 import { RangeChoice, rangeOf } from '../ui/chart.range.tsx';
@@ -70,6 +71,7 @@ function Dashboard(): ReactNode {
               {overview.runs.hasAny && <Prompts />}
               {can('run:jobs') && overview.servers.total > 0 && <QuickRun key={project} />}
               <NextSchedules schedules={overview.nextSchedules} />
+              {can('read:installs') && overview.servers.total > 0 && <AppsCard />}
               {can('admin:project') && <Activity />}
             </Stack>
           </div>

@@ -12,7 +12,7 @@ import { isCommand } from './draft.ts';
 import { mayCancel, mayDelete, mayRerun } from './run-questions.tsx';
 import { useStart } from './use-start.ts';
 
-export function CancelButton({ run }: { run: Run }): ReactNode {
+export function CancelButton({ run, label = 'Cancel' }: { run: Run; label?: string }): ReactNode {
   const mayControl = useSession().can(run.adHoc ? 'write:runs' : 'run:jobs', run.project);
   const param = { id: segment(run.id) };
   const cancel = useAction(
@@ -23,7 +23,7 @@ export function CancelButton({ run }: { run: Run }): ReactNode {
   if (!mayControl || !canStop) return null;
   return (
     <Button kind="danger" icon={Square} onClick={() => cancel.isPending || cancel.mutate()}>
-      Cancel
+      {label}
     </Button>
   );
 }

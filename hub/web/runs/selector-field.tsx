@@ -15,11 +15,18 @@ interface SelectorProps {
   label?: string;
   project: string;
   value: string;
+  isRequired?: boolean;
   onChange(value: string): void;
 }
 
 /** A selector, with the servers that it matches as it is typed. */
-export function SelectorField({ label = 'Servers', project, value, onChange }: SelectorProps): ReactNode {
+export function SelectorField({
+  label = 'Servers',
+  project,
+  value,
+  isRequired,
+  onChange,
+}: SelectorProps): ReactNode {
   const input = useRef<HTMLInputElement>(null);
   const on = useDebounced(value.trim());
   const isTooLong = on.length > MAX_PREVIEWED;
@@ -41,7 +48,14 @@ export function SelectorField({ label = 'Servers', project, value, onChange }: S
         hint={preview?.on ? describeMatches(preview) : note}
         problem={preview?.problem ?? undefined}
       >
-        <Input ref={input} isCode value={value} onChange={onChange} placeholder="role=web" />
+        <Input
+          ref={input}
+          isCode
+          required={isRequired}
+          value={value}
+          onChange={onChange}
+          placeholder="role=web"
+        />
       </Field>
       <fieldset className={css.suggestions} aria-label="Suggestions">
         {suggestions.map(({ term, selector, servers }) => (

@@ -43,10 +43,11 @@ export function useStart<Request>(
     keys.set(content, key);
     try {
       const response = await send(request, { 'idempotency-key': key });
-      const { id } = await response.json();
+      // What installs an app answers with more than its run.
+      const { id, runId = id } = await response.json();
       if (response.status === 200) toast('It had already been started. This is that run.');
       if (onStarted) keys.delete(content);
-      return id;
+      return runId;
     } catch (error) {
       if (error instanceof HubError && error.code !== 'NO_ANSWER') throw error;
       throw new Error(

@@ -4,6 +4,7 @@ import type { Server } from '../../../shared/api/servers.ts';
 import { describeGpus } from '../../../shared/gpus.ts';
 import { sshAddress } from '../../../shared/ssh/address.ts';
 import { formatDuration, formatSize, plural, SECOND } from '../../../shared/units.ts';
+import { ServerApps } from '../apps/server-apps.tsx';
 import { api, read } from '../client/api.ts';
 import { useAnswer } from '../client/queries.ts';
 import { useSession } from '../client/session.ts';
@@ -38,6 +39,7 @@ export function ServerPage(): ReactNode {
           )}
           <ServerFacts server={server} />
           <ServerRuntimes server={server} />
+          <ServerApps name={server.name} />
           <ServerCharts server={server} />
           <ServerRuns name={server.name} />
         </>

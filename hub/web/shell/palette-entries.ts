@@ -6,6 +6,7 @@ import {
   LayoutTemplate,
   LogOut,
   type LucideIcon,
+  Package,
   Play,
   Plus,
   Search,
@@ -16,6 +17,8 @@ import {
   SunMoon,
 } from 'lucide-react';
 import { AI_SECTIONS } from '../ai/sections.ts';
+import { readCatalog, useCatalogProject } from '../apps/requests.ts';
+import { APP_SECTIONS } from '../apps/sections.ts';
 import { api, read, readAll } from '../client/api.ts';
 import { useAnswer } from '../client/queries.ts';
 import { useSession } from '../client/session.ts';
@@ -44,7 +47,7 @@ export function useEntries(typed: string): Entry[] {
   const rank = ({ label }: Entry): number =>
     Number(label.toLowerCase() !== text.toLowerCase()) +
     Number(!label.toLowerCase().startsWith(words[0] ?? ''));
-  const found = [...useCommands(), ...useNamedThings(project)]
+  const found = [...useCommands(), ...useNamedThings(project), ...useApps(project)]
     .filter(({ label, hint }) => words.every((word) => `${label} ${hint ?? ''}`.toLowerCase().includes(word)))
     .sort((a, b) => rank(a) - rank(b))
     .slice(0, MAX_SHOWN);
@@ -93,6 +96,7 @@ function useCommands(): Entry[] {
       icon: Container,
       act: () => go({ to }),
     })),
+    ...APP_SECTIONS.map(({ to, label }) => ({ label, hint: 'Apps', icon: Package, act: () => go({ to }) })),
     ...useSections().map(({ to, label }) => ({
       label,
       hint: 'Settings',
@@ -107,6 +111,34 @@ function useCommands(): Entry[] {
     { label: 'Sign out', icon: LogOut, act: signOut },
   ];
   return entries.filter((entry) => entry !== false);
+}
+
+function useApps(project: string | undefined): Entry[] {
+  const go = useNavigate();
+  const query = { project: useCatalogProject() };
+  const hasRole = useSession().can('read:installs');
+  const catalog = useAnswer(['palette', 'catalog', query], () => readCatalog(query), {
+    enabled: hasRole,
+  });
+  const installs = useAnswer(
+    ['palette', 'installs', project],
+    () => readAll((page) => read(api.installs.$get({ query: { ...page, project } }))),
+    { enabled: hasRole },
+  );
+  return [
+    ...(installs.data ?? []).map(({ id, name, server }) => ({
+      label: name,
+      hint: `App on ${server}`,
+      icon: Package,
+      act: () => go({ to: '/installs/$id', params: { id } }),
+    })),
+    ...(catalog.data ?? []).map(({ id, name }) => ({
+      label: name,
+      hint: 'In the catalogue',
+      icon: Package,
+      act: () => go({ to: '/catalog/$id', params: { id } }),
+    })),
+  ];
 }
 
 function useNamedThings(project: string | undefined): Entry[] {

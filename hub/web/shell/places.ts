@@ -4,6 +4,7 @@ import {
   FileCode2,
   History,
   LayoutDashboard,
+  Package,
   Play,
   Search,
   Server,
@@ -22,5 +23,6 @@ export const PLACES = [
   { to: '/schedules', label: 'Schedules', icon: CalendarClock, key: 'c' },
   { to: '/ai', label: 'AI', icon: Sparkles, key: 'a' },
   { to: '/containers', label: 'Containers', icon: Container, key: 'n' },
+  { to: '/catalog', label: 'Apps', icon: Package, key: 'p' },
   { to: '/settings', label: 'Settings', icon: Settings, key: 'e' },
 ] as const;

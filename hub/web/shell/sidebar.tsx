@@ -1,6 +1,7 @@
 import { Link, useMatches, useNavigate } from '@tanstack/react-router';
 import { ChevronsRight, Command, LogOut, Menu, Monitor, Moon, Sun } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { isAppSection } from '../apps/sections.ts';
 import { api, BASE_PATH } from '../client/api.ts';
 import { live } from '../client/live.ts';
 import { useSession } from '../client/session.ts';
@@ -24,9 +25,8 @@ const THEME_ICONS = { system: Monitor, light: Sun, dark: Moon };
 export function Sidebar({ onOpenPalette }: { onOpenPalette(): void }): ReactNode {
   const [isOpen, setOpen] = useState(false);
   const { tone, label } = LINK_STATES[useStore(live.state)];
-  const isUnderContainers = useMatches({
-    select: (matches): boolean => isContainerSection(matches.at(-1)?.fullPath ?? ''),
-  });
+  const path = useMatches({ select: (matches): string => matches.at(-1)?.fullPath ?? '' });
+  const above = isContainerSection(path) ? '/containers' : isAppSection(path) && '/catalog';
   return (
     <header className={css.sidebar} data-open={isOpen}>
       <div className={css.top}>
@@ -53,7 +53,7 @@ export function Sidebar({ onOpenPalette }: { onOpenPalette(): void }): ReactNode
               key={to}
               to={to}
               activeOptions={{ exact: to === '/', includeSearch: false }}
-              aria-current={to === '/containers' && isUnderContainers ? 'page' : undefined}
+              aria-current={to === above ? 'page' : undefined}
               onClick={() => setOpen(false)}
             >
               <Icon /> {name}
