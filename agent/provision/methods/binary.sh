@@ -14,7 +14,8 @@ fetch() {
     curl --disable --fail --silent --show-error --location --globoff --proto =http,https --connect-timeout 30 \
       --speed-limit 1 --speed-time 60 --max-time "$seconds" "$1"
   elif command -v timeout >/dev/null; then
-    timeout "$seconds" wget -q -T 60 -O - "$1"
+    # Some builds of BusyBox crash on -T.
+    timeout "$seconds" wget -q -O - "$1"
   else
     wget -q -T 60 -O - "$1"
   fi

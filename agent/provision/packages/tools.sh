@@ -1,6 +1,7 @@
 # Adds and removes packages. It is preceded by $state, a folder, and by one manager's part:
 #
 #   $busy           a pattern for what it prints when another program has its lock
+#   $starts_empty   set if it may have no package at all
 #   list_all        prints the installed packages
 #   list_chosen     prints those that were asked for by name
 #   find_installed  prints the installed packages that a name stands for
@@ -56,7 +57,7 @@ shielded() {
   start_job
   follow_job
   code=$(saved code) || echo 'The package manager was killed.'
-  (cd "$state" && rm -f job follower running output attempt attempt-code code scratch kept)
+  (cd "$state" && rm -f job follower running output attempt attempt-code code scratch before)
   [ -s "$state/added" ] || rm -f "$state/added" "$state/pulled"
   rmdir "$state/wanted" "$state" "${state%/*}" 2>/dev/null
   return "${code:-1}"
@@ -155,7 +156,10 @@ add_job() {
 
 # Runs a command that installs $1. Even one that fails may have added something.
 watched() {
-  list_all >"$state/before" && echo "$1" >"$state/adding" || return
+  list_all >"$state/before"
+  # With a list that could not be read, every package would seem to be new.
+  [ -s "$state/before" ] || [ -n "${starts_empty-}" ] || { echo 'The installed packages cannot be listed.' && return 1; }
+  echo "$1" >"$state/adding" || return
   shift
   "$@"
   outcome=$?

@@ -1,3 +1,4 @@
+starts_empty=1
 busy='change in progress|device not yet seeded'
 
 list_all() { snap list 2>/dev/null | awk 'NR > 1 { print $1 }'; }
