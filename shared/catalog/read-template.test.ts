@@ -46,6 +46,7 @@ describe('a file', () => {
   test.each([
     ['in Latin-1', Buffer.from(FILE, 'latin1'), 'not UTF-8 text: see line 2'],
     ['that is empty', '', 'must hold the fields of one template'],
+    ['copied from Markdown', `\`\`\`yaml\n${FILE}\`\`\`\n`, 'Take out the lines with ```'],
     ['of Compose', 'services: {app: {image: x}}', 'This is a Compose file'],
     ['with two templates', `${FILE}---\n${FILE}`, /line 16: A second document[^\n]*file of its own/],
     ['with a field twice', `${FILE}id: other\n`, 'line 16: Map keys must be unique'],

@@ -29,6 +29,8 @@ const isText: IsText = (keys) => {
  */
 export function readTemplate(file: string | Uint8Array, source: string): Template {
   const text = decodeStrictly(typeof file === 'string' ? new TextEncoder().encode(file) : file, source);
+  if (/^\s*```/.test(text))
+    throw new Error(`${source}: Take out the lines with \`\`\`, which are Markdown's.`);
   naming(source, () => requireSmallText(text));
   const { content, lineOf } = readYaml(text, source, isText);
   naming(source, () => requireSmallData(content));

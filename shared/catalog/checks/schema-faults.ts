@@ -8,9 +8,9 @@ const KINDS: Record<string, string> = {
   array: 'a list, such as [a, b]',
   object: 'fields, each as "key: value"',
   record: 'fields, each as "key: value"',
-  boolean: 'true or false',
-  int: 'a whole number',
-  number: 'a number',
+  boolean: 'true or false, without quotes',
+  int: 'a whole number, without quotes',
+  number: 'a number, without quotes',
 };
 
 /** Passed to `safeParse`. A schema's own message comes first, and zod's last. */
