@@ -8,8 +8,8 @@ icon: workflow
 homepage: https://n8n.io
 memory: 1GB
 notes: >-
-  Sign in at {{url}} as {{adminEmail}}, with the owner's password. A backup of its volume is of use only together with
-  the setting encryptionKey.
+  Sign in at {{url}} as {{adminEmail}}, with the owner's password. If it offers to set up an owner instead, do that at
+  once. A backup of its volume is of use only together with the setting encryptionKey.
 
 settings:
   - key: adminEmail
@@ -76,7 +76,8 @@ methods:
           volumes: ["data:/home/node/.n8n"]
       volumes:
         data: {}
-    # Its first visitor would become the owner. This is that visitor, before nginx lets in any other.
+    # Its first visitor would become the owner. This is that visitor, before nginx lets in any other. Only a refusal
+    # fails the install, since the app works without this, and does not promise to keep these routes.
     setup: |
       printf %s "$APP_ADMIN_PASSWORD" | compose exec -T -e "ADMIN_EMAIL=$APP_ADMIN_EMAIL" app node -e '
         const password = require("fs").readFileSync(0, "utf8");
@@ -92,11 +93,12 @@ methods:
               const headers = { "content-type": "application/json" };
               const answer = await ask("owner/setup", 60000, { method: "POST", headers, body: JSON.stringify(owner) });
               if (answer.ok) return "Created the owner.";
-              if (answer.status !== 404) throw new Error("n8n refused the owner: " + (await answer.text()));
+              const refusal = new Error("n8n refused the owner: " + (await answer.text()));
+              if (answer.status !== 404) throw Object.assign(refusal, { exitCode: 3 });
             }
             await new Promise((resolve) => setTimeout(resolve, 1000));
           }
           throw new Error("n8n did not answer within 5 minutes.");
         }
-        createOwner().then(console.log, (error) => { console.error(error.message); process.exitCode = 1; });
-      '
+        createOwner().then(console.log, (error) => { console.error(error.message); process.exitCode = error.exitCode ?? 1; });
+      ' || { [ $? != 3 ] && echo "Warning: no owner was created. Open $APP_URL at once, and set one up."; }

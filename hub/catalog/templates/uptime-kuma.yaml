@@ -8,8 +8,8 @@ icon: heart-pulse
 homepage: https://github.com/louislam/uptime-kuma
 memory: 256MB
 notes: >-
-  Sign in at {{url}} as {{adminUser}}, with the admin's password. Under Settings, Reverse Proxy, choose to trust the
-  proxy, so that it sees your visitors' addresses.
+  Sign in at {{url}} as {{adminUser}}, with the admin's password. If it offers to create an admin instead, do that at
+  once. Under Settings, Reverse Proxy, choose to trust the proxy, so that it sees your visitors' addresses.
 
 settings:
   - key: adminUser
@@ -52,7 +52,8 @@ methods:
           volumes: ["data:/app/data"]
       volumes:
         data: {}
-    # Its first visitor would become the admin. This is that visitor, before nginx lets in any other.
+    # Its first visitor would become the admin. This is that visitor, before nginx lets in any other. Only a refusal
+    # fails the install, since the app works without this, and does not promise to keep these messages.
     setup: |
       printf %s "$APP_ADMIN_PASSWORD" | compose exec -T -e "ADMIN_USER=$APP_ADMIN_USER" app node -e '
         const password = require("fs").readFileSync(0, "utf8");
@@ -65,11 +66,11 @@ methods:
             if (!isNew) return "It has an admin already.";
             const answer = await ask(60000, "setup", process.env.ADMIN_USER, password);
             if (answer.ok) return "Created the admin.";
-            throw new Error("Uptime Kuma refused the admin: " + answer.msg);
+            throw Object.assign(new Error("Uptime Kuma refused the admin: " + answer.msg), { exitCode: 3 });
           }
           throw new Error("Uptime Kuma did not answer within 3 minutes.");
         }
         createAdmin()
-          .then(console.log, (error) => { console.error(error.message); process.exitCode = 1; })
+          .then(console.log, (error) => { console.error(error.message); process.exitCode = error.exitCode ?? 1; })
           .finally(() => socket.close());
-      '
+      ' || { [ $? != 3 ] && echo "Warning: no admin was created. Open $APP_URL at once, and create one."; }
