@@ -124,6 +124,14 @@ test('without a health check, a service that ends at once is a failure', async (
   expect(await server.sh(`systemctl list-units --all --no-legend ${UNIT}`)).toBe('');
 });
 
+test("a health command's last words are the reason", async () => {
+  const health = { command: 'echo "$APP_NAME has no database"; exit 4', within: '1s' };
+  const failed = await apps.apply(
+    appOf({ health, methods: [{ id: 'a', type: 'script', script: ':', steps: ['health'] }] }),
+  );
+  expect(failed.reason).toContain('the health command exits with code 4: demo has no database');
+});
+
 const stack = (port = '9100', name = 'stack') =>
   appOf(
     {

@@ -266,6 +266,17 @@ test('the CA is asked once, HTTPS lasts through a failed change of domain, and a
   expect(await server.changesSince(clean, CERTBOTS)).toEqual([]);
 });
 
+test("an admin's own certificate is used, and is still renewed through its own webroot", async () => {
+  await server.addDomain('mine.example.test');
+  const certbot = 'certbot --non-interactive --cert-name theirs';
+  await server.sh(`ufw allow 80/tcp
+    ${certbot} certonly --agree-tos --register-unsafely-without-email --webroot -w /var/www/html -d mine.example.test`);
+  const app = site({ tls: 'letsencrypt' }, { name: 'mine' });
+  expect((await succeeds(apps.apply(app))).output).toContain('The certificate theirs is valid');
+  await server.sh(`${certbot} renew --force-renewal --no-random-sleep-on-renew && ufw delete allow 80/tcp`);
+  await succeeds(apps.uninstall(app));
+});
+
 test("it waits for certbot's lock, and shows a rate limit without asking again", async () => {
   server.writeFile('/usr/lib/limited-ca.js', LIMITED_CA);
   await server.sh(`cd /tmp

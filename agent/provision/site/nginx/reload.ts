@@ -35,6 +35,7 @@ nginx -t -q
 kill -HUP "$master"
 deadline=$(($(date +%s) + ${RELOAD_SECONDS}))
 until now=$(workers) && [ -n "$now" ] && ! echo "$now" | grep -qxF "\${old:-none}"; do
+  [ -d "/proc/$master" ] || exit 0
   if faults | grep -qv 'Address.* in use'; then faults; exit 1; fi
   [ "$(date +%s)" -lt $deadline ] || { echo 'nginx has kept its old configuration. Its error log says why.'; exit 1; }
   sleep 0.1
@@ -67,7 +68,7 @@ const MANAGERS = {
     enable: 'rc-update add nginx default',
     disable: 'rc-update del nginx default || true',
   },
-  // Not in the task's session, and without its marker, so that it outlives the task.
+  // Without the task's marker, by which its descendants are found.
   none: {
     start: 'env -i PATH="$PATH" nginx </dev/null',
     stop: 'nginx -s quit || true',
