@@ -196,7 +196,8 @@ test('a cancelled install leads on to its rollback, and a forgotten app stays on
 
 test('a viewer sees the widget, the lists and the steps, and no controls', async () => {
   await addTemplate(fleet, scriptTemplate('seen', { script: 'true' }, { settings: SETTINGS }));
-  await install(fleet, { template: 'seen', on: 'web-1', settings: { greeting: 'hi' } });
+  const seen = { template: 'seen', on: 'web-1', settings: { greeting: 'hi' } };
+  await Promise.all([install(fleet, seen), install(fleet, { ...seen, on: 'web-2', name: 'second' })]);
   const health = { command: 'echo not well; false', within: '1s' };
   await addTemplate(fleet, scriptTemplate('sick', { script: 'true', undo: 'true' }, { health }));
   const tab = await site.open('/', 'vera');
