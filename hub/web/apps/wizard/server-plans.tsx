@@ -16,6 +16,7 @@ import css from './wizard.module.css';
 
 type Planned = InstallPlan['servers'][number];
 
+const LINES_IN_VIEW = 4;
 const ONLY_TOLD: readonly PlannedChange['kind'][] = ['check', 'note', 'warning'];
 
 export function wouldFail({ error, missing, steps }: Planned, installMissing: boolean): boolean {
@@ -72,7 +73,9 @@ function Missing({ of: { server, missing } }: { of: Planned }): ReactNode {
         {missing.map(({ what, why, packages }) => (
           <li key={`${what} ${why}`}>
             <b>{what}</b>: {why}{' '}
-            {packages.length > 0 ? `(from ${packages.join(', ')})` : '(Drover cannot supply it)'}
+            {packages.length > 0
+              ? `(Drover can install ${packages.join(', ')})`
+              : '(Drover cannot supply it)'}
           </li>
         ))}
       </ul>
@@ -109,6 +112,8 @@ function Change({ of: change }: { of: PlannedChange }): ReactNode {
     mode && `mode ${mode}`,
     replaces && 'is there already',
   ];
+  const code = command && <Code label="the command">{spelledOut(command)}</Code>;
+  const isLong = (command ?? '').split('\n').length > LINES_IN_VIEW;
   const told = details.filter(Boolean).join(', ');
   return (
     <div className={steps.change}>
@@ -116,7 +121,7 @@ function Change({ of: change }: { of: PlannedChange }): ReactNode {
       <p>
         {spelledOut(summary)} {told && <span className="soft">({spelledOut(told)})</span>}
       </p>
-      {command && <Code label="the command">{spelledOut(command)}</Code>}
+      {isLong ? <Folded summary="Its commands">{code}</Folded> : code}
       {content && (
         <Folded summary="Contents">
           <Code label={path ?? 'the contents'}>{spelledOut(content)}</Code>
