@@ -25,7 +25,7 @@ export function AppsCard(): ReactNode {
     { on: ['runs'] },
   );
   const all = (
-    <LinkButton kind="quiet" to="/installs/history" aria-label="History of apps">
+    <LinkButton kind="quiet" to="/installs/history" aria-label="All changes to apps">
       All
     </LinkButton>
   );
