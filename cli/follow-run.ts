@@ -24,6 +24,8 @@ export const DETACH_FLAG: [string, string] = ['-d, --detach', 'do not wait for i
 /** For a run that is one part of some larger work. */
 export interface Watching {
   withOutput: boolean;
+  /** Only this server's task. */
+  server?: string | undefined;
   /** Cleans the output even of one server. */
   clean?: boolean;
   /** The servers of the whole work, if each line is to carry the name of its own. */
@@ -36,7 +38,8 @@ export interface Watching {
 
 /** Shows a run until it ends. The result, and the exit code, are the caller's to give. */
 export function watchRun(hub: HubClient, run: Run, watching: Watching): Promise<Run> {
-  return new Follower(hub, run, watching).untilEnd();
+  const tasks = run.tasks.filter(({ server }) => server === (watching.server ?? server));
+  return new Follower(hub, { ...run, tasks }, watching).untilEnd();
 }
 
 /** Shows a run that was just started until it ends, and sets the exit code from its result. */
@@ -120,7 +123,7 @@ class Follower {
 
   private async consume(): Promise<Run> {
     const { hub, run } = this;
-    const query = { output: this.watching.withOutput };
+    const query = { output: this.watching.withOutput, server: this.watching.server };
     const events =
       run.kind === 'workflow' ? workflowEvents(hub, run.id, query, run.id) : runEvents(hub, run.id, query);
     for await (const { event, data } of events) {

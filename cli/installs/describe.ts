@@ -96,6 +96,7 @@ function versionOf({ version, newerVersion }: Install): string {
   return `${version} (${newerVersion === version ? 'its template has changed' : `${newerVersion} is available`})`;
 }
 
-function kindOf({ kind, attempt }: InstallAction): string {
+function kindOf({ kind, attempt, automatic }: InstallAction): string {
+  if (automatic) return `${kind} (automatic)`;
   return attempt > 1 ? `${kind} (attempt ${attempt})` : kind;
 }

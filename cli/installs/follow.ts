@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Install, InstallAction } from '../../shared/api/installs.ts';
 import type { Run } from '../../shared/api/runs.ts';
 import { printable } from '../../shared/output/clean.ts';
-import { isFinal, type Status } from '../../shared/statuses.ts';
+import { isFinal } from '../../shared/statuses.ts';
 import { type HubClient, HubRefusal, path } from '../client/hub-client.ts';
 import { patiently } from '../client/run-events.ts';
 import { INTERRUPTED } from '../exit-code.ts';
@@ -10,8 +10,6 @@ import { watchRun } from '../follow-run.ts';
 import { commandFor } from './text.ts';
 
 const POLL_MS = 500;
-/** After these the hub may send an action again, or roll it back. */
-const CUT_SHORT: Status[] = ['lost', 'cancelled', 'timeout', 'unreachable'];
 
 export interface Ending {
   install: Install;
@@ -31,38 +29,42 @@ export async function followActions(
   const call = <Answer>(route: string): Promise<Answer> =>
     patiently(() => hub.call<Answer>(route), carriesOn);
   const names = started.length > 1 ? started.map(({ server }) => server) : undefined;
+  const serverIds = new Set(started.map(({ serverId }) => serverId));
+  /** The ids of runs that were shown whole, and of actions that were shown alone. */
   const watched = new Set<string>();
   let isWatching = false;
 
-  const watch = async ({ runId }: InstallAction): Promise<void> => {
-    watched.add(runId);
-    const run = await call<Run>(path`/runs/${runId}`);
+  const historyOf = (installId: string): Promise<InstallAction[]> =>
+    patiently(() => hub.list<InstallAction>('/install-actions', { installId }), carriesOn);
+
+  const watch = async (action: InstallAction): Promise<void> => {
+    const run = await call<Run>(path`/runs/${action.runId}`);
+    // A run may also be for servers that nobody has asked about here.
+    const isOurs = run.tasks.every(({ serverId }) => serverIds.has(serverId));
+    const server = isOurs ? undefined : run.tasks.find((task) => task.server === action.server)?.server;
+    watched.add(server === undefined ? run.id : action.id);
     const cancel = (): Promise<void> => cancelAll(hub, started);
     isWatching = true;
-    await watchRun(hub, run, { withOutput, clean: true, names, cancel, carriesOn });
+    await watchRun(hub, run, { withOutput, server, clean: true, names, cancel, carriesOn });
     isWatching = false;
   };
 
-  const untilEnd = async ({ id, last: first }: Install): Promise<Ending> => {
+  const untilEnd = async ({ id, last: latest }: Install): Promise<Ending> => {
+    const first = latest.automatic ? causeOf(latest, await historyOf(id)) : latest;
     for (;;) {
       const install = await call<Install>(path`/installs/${id}`);
-      const history =
-        install.last.id === first.id
-          ? [install.last]
-          : await patiently(() => hub.list<InstallAction>('/install-actions', { installId: id }), carriesOn);
-      const chain = chainFrom(first, history);
+      const chain = install.last.id === first.id ? [install.last] : chainFrom(first, await historyOf(id));
       const last = chain.at(-1);
       if (!last) throw new Error(`The hub no longer has that action. See: ${commandFor('show', [install])}`);
-      const next = chain.find(({ runId }) => !watched.has(runId));
+      const next = chain.find((action) => !watched.has(action.runId) && !watched.has(action.id));
+      const isOver = isFinal(last.status) && (install.state !== 'working' || install.last.id !== last.id);
       if (next) {
         if (withOutput && next.id !== first.id) announce(next, first);
         await watch(next);
-      } else if (!isFinal(last.status) || (install.state === 'working' && install.last.id === last.id))
-        await sleep(POLL_MS);
-      else {
-        const action = chain.findLast(({ kind }) => kind === first.kind) ?? first;
-        return { install, action, rollback: last.kind === first.kind ? undefined : last };
-      }
+      } else if (isOver) {
+        const action = chain.findLast(({ automatic }) => !automatic) ?? last;
+        return { install, action, rollback: last.automatic ? last : undefined };
+      } else await sleep(POLL_MS);
     }
   };
 
@@ -79,17 +81,22 @@ export async function followActions(
 }
 
 /** An action and the hub's follow-ups, oldest first. What somebody has started since is no part of it. */
-export function chainFrom(first: InstallAction, newestFirst: InstallAction[]): InstallAction[] {
+function chainFrom(first: InstallAction, newestFirst: InstallAction[]): InstallAction[] {
   const start = newestFirst.findIndex(({ id }) => id === first.id);
   const chain: InstallAction[] = [];
   for (const action of newestFirst.slice(0, start + 1).reverse()) {
     const before = chain.at(-1);
     const isResend = before?.status === 'lost' && action.kind === before.kind;
-    const isRollback = before && CUT_SHORT.includes(before.status) && action.kind === 'rollback';
-    if (before && !isResend && !isRollback) break;
+    if (before && !isResend && !action.automatic) break;
     chain.push(action);
   }
   return chain;
+}
+
+/** What somebody had asked for, and the hub then rolled back. */
+function causeOf(rollback: InstallAction, newestFirst: InstallAction[]): InstallAction {
+  const earlier = newestFirst.slice(newestFirst.findIndex(({ id }) => id === rollback.id));
+  return earlier.find(({ automatic }) => !automatic) ?? rollback;
 }
 
 function announce({ server, kind, attempt }: InstallAction, first: InstallAction): void {

@@ -101,6 +101,10 @@ function nextCommands({ install, action }: Ending, command: CommandFor, isLackin
     : `To try again: ${command('retry')}`;
   return [
     can.includes('retry') && retry,
+    state === 'removed' &&
+      action.status === 'failed' &&
+      !isLacking &&
+      'Or install it again, with other settings.',
     state === 'failed' && can.includes('rollback') && `To undo it: ${command('rollback')}`,
   ];
 }
