@@ -211,7 +211,8 @@ test('a viewer sees the widget, the lists and the steps, and no controls', async
   await inspect(tab, 'apps-dashboard');
 
   await widget.getByRole('link', { name: '1 failed' }).click();
-  await page.getByRole('link', { name: 'sick' }).click();
+  await page.getByRole('link', { name: 'sick', exact: true }).click();
+  await tab.shows('sick');
   expect(await tab.message('alert')).toContain('It left these steps in place on web-1: Install.');
   expect(await main.getByRole('button').count()).toBe(0);
   await page.getByRole('link', { name: 'See its steps' }).click();
@@ -221,7 +222,7 @@ test('a viewer sees the widget, the lists and the steps, and no controls', async
   await page.getByRole('link', { name: 'History of apps' }).click();
   await page.getByRole('link', { name: 'Install seen on web-1' }).waitFor();
   await inspect(tab, 'apps-history');
-  await page.getByRole('link', { name: 'Installed' }).click();
+  await page.getByRole('link', { name: 'Installed', exact: true }).click();
   await page.getByRole('link', { name: 'sick', exact: true }).waitFor();
   await inspect(tab, 'apps-installed');
   await page.getByRole('link', { name: 'seen', exact: true }).click();
