@@ -224,9 +224,11 @@ test('a viewer sees the widget, the lists and the steps, and no controls', async
   await inspect(tab, 'apps-history');
   await page.getByRole('link', { name: 'Installed', exact: true }).click();
   await page.getByRole('link', { name: 'sick', exact: true }).waitFor();
+  expect(await page.getByRole('row', { name: /^seen/ }).innerText()).not.toContain('upgrade');
   await inspect(tab, 'apps-installed');
   await page.getByRole('link', { name: 'seen', exact: true }).click();
   await page.getByText('In the secret store').waitFor();
+  expect(await main.innerText()).not.toContain('The catalogue has');
   expect(await main.getByRole('button').count()).toBe(0);
   await page.getByRole('definition').getByRole('link', { name: 'seen' }).click();
   await page.getByRole('table', { name: 'Installed apps' }).waitFor();

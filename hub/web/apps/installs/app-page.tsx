@@ -99,7 +99,7 @@ function Notices({ install }: { install: Install }): ReactNode {
         </Notice>
       )}
       <FailureNotice of={last} link={<ProgressLink of={last}>See its steps</ProgressLink>} />
-      {can.includes('upgrade') && (
+      {newerVersion && can.includes('upgrade') && (
         <Notice tone="busy" action={upgrade}>
           {newerVersion === version
             ? 'Its template has changed since it was installed.'

@@ -28,9 +28,9 @@ export function InstallTable({ installs, empty, isOfOneServer }: TableProps): Re
         {
           title: 'Version',
           isMinor: true,
-          cell: ({ version, can }) => (
+          cell: ({ version, newerVersion }) => (
             <>
-              {version} {can.includes('upgrade') && <Badge tone="busy">upgrade</Badge>}
+              {version} {newerVersion && <Badge tone="busy">upgrade</Badge>}
             </>
           ),
         },

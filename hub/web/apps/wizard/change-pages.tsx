@@ -38,10 +38,11 @@ function ChangePage({ id, kind }: { id: string; kind: Kind }): ReactNode {
 }
 
 function Change({ install, kind }: { install: InstallDetails; kind: Kind }): ReactNode {
-  const { name, state, project, can, fields, obstacle } = install;
+  const { name, state, project, can, fields, obstacle, newerVersion } = install;
   // Once it is open it stays: if its answer is lost, its own change is what makes the app busy.
   const [isOpen, setOpen] = useState(false);
-  if (can.includes(kind) && !isOpen) setOpen(true);
+  const isPossible = can.includes(kind) && (kind === 'reconfigure' || newerVersion !== null);
+  if (isPossible && !isOpen) setOpen(true);
   if (!useSession().can('write:installs', project)) return <MaintainersOnly what="Changing apps" />;
   if (!isOpen) {
     const why = {
