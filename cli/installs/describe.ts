@@ -81,6 +81,7 @@ export function describeInstall(install: Install): string {
     details,
     values.length > 0 && formatTable(process.stdout, ['SETTING', 'VALUE'], values),
     steps.length > 0 && formatTable(process.stdout, ['STEP', 'STATUS'], steps),
+    last.warnings.map((text) => indented(`Warning: ${text}`, '')).join(''),
     state === 'installed' && indented(install.notes, ''),
   ]
     .filter(Boolean)

@@ -46,7 +46,7 @@ function describe(ending: Ending, installs: Install[], lacking: string[]): strin
   const command: CommandFor = (verb, ...flags) => commandFor(verb, installs, ...flags);
   const title = `${install.name} was ${isDone ? '' : 'not '}${DONE[action.kind]} on ${serversOf(installs)}.`;
   const lines = isDone
-    ? afterSuccess(ending, command)
+    ? [...afterSuccess(ending, command), ...action.warnings.map((text) => `Warning: ${text}`)]
     : [
         ...causes(ending),
         whatRemains(install),
@@ -61,7 +61,10 @@ function afterSuccess({ install, action }: Ending, command: CommandFor): Line[] 
   if (action.volumes) return ['Its data and passwords were deleted.'];
   if (state === 'removed') {
     const kept = 'Any data and passwords are kept, for a new install of that name.';
-    return can.includes('uninstall') ? [kept, `To delete them: ${command('uninstall', '--volumes')}`] : [];
+    return [
+      action.kind === 'rollback' && 'That was its first install, so it is no longer on the server.',
+      ...(can.includes('uninstall') ? [kept, `To delete them: ${command('uninstall', '--volumes')}`] : []),
+    ];
   }
   const isNew = action.kind === 'install';
   return [

@@ -84,6 +84,7 @@ interface ActionsTable {
   reason: string | null;
   rolledBack: Flag;
   steps: Json;
+  warnings: Json;
   createdBy: string;
   createdAt: Time;
   endedAt: Time | null;

@@ -18,7 +18,15 @@ import type { PasswordStore } from './passwords.ts';
 import { requireChange, requireInstall, updateAction, updateInstall } from './records.ts';
 import { isApply, NOTHING_THERE, stateOf, type Verdict } from './rules.ts';
 import { settle } from './settle.ts';
-import { concluded, progressBetween, type StepStatuses, withProgress } from './steps.ts';
+import {
+  concluded,
+  outputBetween,
+  progressIn,
+  type StepStatuses,
+  warningsIn,
+  withProgress,
+  withWarnings,
+} from './steps.ts';
 
 type TaskEnd = Pick<
   TaskRow,
@@ -153,12 +161,14 @@ export class Follower {
     const { tx } = turn;
     const stored = new StoredOutput(tx, this.parts.blobs);
     // Damaged output must not keep the rest from being stored.
-    const news = await progressBetween(stored, task.id, task.outputBytes, to).catch(() => []);
-    const [action] = news.length > 0 ? await selectOpen(tx, { taskId: task.id }) : [];
+    const output = await outputBetween(stored, task.id, task.outputBytes, to).catch(() => Buffer.alloc(0));
+    const [news, warned] = [progressIn(output), warningsIn(output)];
+    const [action] = news.length + warned.length > 0 ? await selectOpen(tx, { taskId: task.id }) : [];
     if (!action) return;
     const steps = JSON.stringify(withProgress(JSON.parse(action.steps), news));
-    if (steps === action.steps) return;
-    await updateAction(tx, { id: action.id, change: { steps } });
+    const warnings = JSON.stringify(withWarnings(JSON.parse(action.warnings), warned));
+    if (steps === action.steps && warnings === action.warnings) return;
+    await updateAction(tx, { id: action.id, change: { steps, warnings } });
     turn.changedProjects.add(action.project);
   }
 }

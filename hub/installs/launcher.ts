@@ -73,6 +73,7 @@ export class Launcher {
         reason: null,
         rolledBack: 0,
         steps: JSON.stringify(Object.fromEntries(stepsOf(template, method).map((step) => [step, 'pending']))),
+        warnings: '[]',
         createdBy: cause.createdByName,
         createdAt: now,
         endedAt: null,

@@ -7,6 +7,9 @@ export const INSTALL_LIMITS = {
   changes: 20,
   actions: 50,
   resends: 2,
+  /** Of one action. */
+  warnings: 10,
+  warningBytes: 400,
   /** Of one change. */
   passwordBytes: 64 * KB,
   /** It includes the wait for other installs on the server. */

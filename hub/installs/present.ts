@@ -95,6 +95,7 @@ export function presentAction(row: ActionRow & { name: string }, presence: Prese
     reason: isAway ? 'Waiting for the server, which is offline.' : row.reason,
     rolledBack: row.rolledBack === 1,
     steps: STEPS.flatMap((step) => (steps[step] ? { step, status: steps[step] } : [])),
+    warnings: JSON.parse(row.warnings),
     createdBy,
     createdAt: isoTime(row.createdAt),
     endedAt: isoTime(row.endedAt),

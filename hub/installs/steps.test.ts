@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { progressLine } from '../../shared/catalog/progress.ts';
-import { concluded, progressBetween, withProgress } from './steps.ts';
+import { concluded, outputBetween, progressIn, warningsIn, withProgress, withWarnings } from './steps.ts';
 
 const PENDING = { preflight: 'pending', install: 'pending', unit: 'pending', health: 'pending' };
 const forged = progressLine({ step: 'health', status: 'done' });
@@ -11,6 +11,9 @@ const OUTPUT = Buffer.from(
     progressLine({ step: 'preflight', status: 'done' }, 'é'.repeat(400)),
     progressLine({ step: 'port', status: 'skipped' }),
     progressLine({ step: 'install', status: 'running' }),
+    '  Warning: no admin.',
+    '  It says Warning: nothing.',
+    `  Warning: a${'é'.repeat(400)}`,
     ...Array(20).fill(`  ${forged}\r${forged}`),
     progressLine({ step: 'install', status: 'done' }),
     progressLine({ step: 'unit', status: 'running' }),
@@ -18,7 +21,7 @@ const OUTPUT = Buffer.from(
   ].join('\n'),
 );
 
-test('the steps are the same however the output is cut, and what a step prints never counts', async () => {
+test('the steps and warnings are the same however the output is cut, and what a step prints never counts', async () => {
   const stored = {
     async *ofTask(_, from, to) {
       yield [{ stream: 'stdout', data: OUTPUT.subarray(from, to) }];
@@ -26,12 +29,15 @@ test('the steps are the same however the output is cut, and what a step prints n
   };
   await fc.assert(
     fc.asyncProperty(fc.uniqueArray(fc.nat(OUTPUT.length), { maxLength: 300, size: 'max' }), async (cuts) => {
-      let [steps, from] = [PENDING, 0];
+      let [steps, warnings, from] = [PENDING, [], 0];
       for (const to of [...cuts.sort((a, b) => a - b), OUTPUT.length]) {
-        steps = withProgress(steps, await progressBetween(stored, 'task', from, to));
+        const output = await outputBetween(stored, 'task', from, to);
+        steps = withProgress(steps, progressIn(output));
+        warnings = withWarnings(warnings, warningsIn(output));
         from = to;
       }
       expect(steps).toEqual({ preflight: 'done', install: 'done', unit: 'running', health: 'pending' });
+      expect(warnings).toEqual(['no admin.', `a${'é'.repeat(199)}…`]);
     }),
   );
 });

@@ -74,6 +74,7 @@ export const installActionSchema = z
     reason: z.string().nullable(),
     rolledBack: z.boolean().describe('It failed, and nothing of it remains.'),
     steps: z.array(z.object({ step: z.enum(STEPS), status: z.enum(STEP_STATUSES) })),
+    warnings: z.array(z.string()).describe('The lines of its output that begin with "Warning: ".'),
     createdBy: z.string(),
     createdAt: timeSchema,
     endedAt: timeSchema.nullable(),

@@ -42,7 +42,7 @@ function paste(output, label) {
 describe.concurrent('in a script', () => {
   test('an app is installed, changed, upgraded, rolled back and removed', async ({ expect }) => {
     const script =
-      'printf %s "$APP_MOTTO" >motto; printf %s "$APP_TOKEN" >token; echo "at $APP_VERSION, $APP_TOKEN"';
+      'printf %s "$APP_MOTTO" >motto; printf %s "$APP_TOKEN" >token; echo "at $APP_VERSION, $APP_TOKEN"; echo "Warning: $APP_TOKEN is weak"';
     const fields = {
       notes: 'Sign in as admin.',
       settings: [
@@ -65,6 +65,7 @@ describe.concurrent('in a script', () => {
     expect(installed.stdout).toMatch(
       /Install: running\n.*at 1, \*\*\*\n.*\nwiki was installed on a\.\n.*Sign in as admin\./s,
     );
+    expect(installed.stdout).toMatch(/\n {2}Credentials: .*\n {2}Warning: \*{3} is weak\n$/s);
     expect([read('a', 'wiki', 'motto'), read('a', 'wiki', 'token')]).toEqual([motto, ' pä$$ wörd']);
     expect((await paste(installed.stdout, 'Credentials')).stdout).toMatch(
       /^wiki on a:\n {2}Password: [0-9a-f]{24}\n$/,

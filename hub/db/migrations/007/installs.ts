@@ -64,6 +64,7 @@ export const INSTALLS = [
       reason text,
       "rolledBack" integer not null,
       steps text not null,
+      warnings text not null,
       "createdBy" text not null,
       "createdAt" bigint not null,
       "endedAt" bigint
