@@ -44,8 +44,9 @@ const script = processText(64 * KB).min(1);
 const scalar = z.union([processText(16 * KB), z.number(), z.boolean()]);
 const variables = dictionary(ENV_NAME, "a variable's name is letters, digits and underscores.", scalar, 200);
 const data = z.record(z.string(), z.unknown());
-const span = z.string().regex(/^[1-9]\d{0,3}[sm]$/, 'Write a time like 90s or 10m.');
-const bytes = z.string().regex(/^[1-9]\d{0,4}(KB|MB|GB)$/, 'Write a size like 20MB.');
+const shaped = (pattern: RegExp, advice: string): z.ZodString => z.string(advice).regex(pattern, advice);
+const span = shaped(/^[1-9]\d{0,3}[sm]$/, 'Write a time like 90s or 10m.');
+const bytes = shaped(/^[1-9]\d{0,4}(KB|MB|GB)$/, 'Write a size like 20MB.');
 const port = z.union([z.int().min(1).max(65_535), line]);
 
 export const settingSchema = z.strictObject({
@@ -102,7 +103,10 @@ const serviceSchema = z.strictObject({
 });
 
 const healthSchema = z.strictObject({
-  path: line.startsWith('/').optional().describe("Asked on the app's port, and then through nginx."),
+  path: line
+    .startsWith('/', 'Begin it with a slash, like /health.')
+    .optional()
+    .describe("Asked on the app's port, and then through nginx."),
   command: script.optional(),
   within: span.default('2m'),
 });

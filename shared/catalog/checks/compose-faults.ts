@@ -1,14 +1,19 @@
 /** Only what Drover depends on, and the commonest slips. Compose itself checks the rest, on the server. */
-import { suggest } from '../../nearest.ts';
+import { loosely, suggest } from '../../nearest.ts';
 import { placeholdersIn } from '../placeholders.ts';
 import { stepsOf } from '../recipe.ts';
 import type { MethodOf } from '../template.ts';
 import { broken, type Fault, isRecord, type Rule } from './fault.ts';
+import { textsIn } from './places.ts';
 import type { Scope } from './scope.ts';
 
 type Service = Record<string, unknown>;
 
-export function composeFaults({ template, method, path }: Scope<MethodOf<'compose'>>): Fault[] {
+/** `$$` is a plain dollar. */
+const VARIABLE = /\$(?:\$|\{?(\w+))/g;
+
+export function composeFaults(scope: Scope<MethodOf<'compose'>>): Fault[] {
+  const { template, method, path } = scope;
   const { services, volumes } = method.compose;
   const at = [...path, 'compose', 'services'];
   if (!isRecord(services) || Object.keys(services).length === 0)
@@ -28,7 +33,22 @@ export function composeFaults({ template, method, path }: Scope<MethodOf<'compos
       ],
     ]),
     ...names.services.flatMap((name) => broken([...at, name], serviceRules(Object(services[name]), names))),
+    ...unsetVariables(scope),
   ];
+}
+
+/** A pasted Compose file has `${DB_PASSWORD}`, for which Compose would put nothing, and start the app all the same. */
+function unsetVariables({ method, settings, path }: Scope<MethodOf<'compose'>>): Fault[] {
+  if (method.files.some((file) => /(^|\/)\.env$/.test(file.path))) return [];
+  const keys = new Map(settings.map(({ key }) => [loosely(key), key]));
+  return textsIn({ compose: method.compose }).flatMap((found) =>
+    [...found.text.matchAll(VARIABLE)].flatMap(([, name = '']) => {
+      const key = keys.get(loosely(name)) ?? keys.get(loosely(name.replace(/^APP_/, '')));
+      if (!key) return [];
+      const message = `Compose is given no variable ${name}. Write {{${key}}} for the setting, or $$ for a dollar that the container is to see.`;
+      return { path: [...path, ...found.path], message };
+    }),
+  );
 }
 
 function serviceRules(service: Service, names: { services: string[]; volumes: string[] }): Rule[] {
