@@ -62,6 +62,8 @@ function rowOf(setting: Setting): Cell[] {
     key,
     choices?.join('|') ?? type,
     mustBeGiven(setting) ? { text: 'required', style: 'yellow' } : standIn,
-    [description ?? label, fixed && 'It cannot change later.'].filter(Boolean).join(' '),
+    [description ?? (fixed ? label?.replace(/[^.?]$/, '$&.') : label), fixed && 'It cannot change later.']
+      .filter(Boolean)
+      .join(' '),
   ];
 }

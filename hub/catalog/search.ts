@@ -12,7 +12,8 @@ export function matches(template: Template, { q = '', category, tags = '' }: Cat
   if (category !== undefined && template.category !== category) return false;
   const ownTags = template.tags.map(plain);
   const wantedTags = tags.split(',').map(plain).filter(Boolean);
-  const text = plain([template.id, template.name, template.description, ...template.tags].join(' '));
+  const { id, name, description } = template;
+  const text = plain([id, name, description, template.category, ...template.tags].join(' '));
   const words = plain(q).split(/\s+/);
   return wantedTags.every((tag) => ownTags.includes(tag)) && words.every((word) => text.includes(word));
 }

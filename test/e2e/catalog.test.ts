@@ -39,6 +39,7 @@ test('the shipped apps are listed, paged, and searched by words, category and ta
   const { nextCursor } = await fleet.api('/catalog', { query: { project, limit: 9 } });
   expect(await idsOf({ project, cursor: nextCursor })).toBe('uptime-kuma vaultwarden');
   expect(await idsOf({ project, q: ' STATUS  alerts' })).toBe('uptime-kuma');
+  expect(await idsOf({ project, q: 'monitor' })).toBe('grafana htop uptime-kuma');
   expect(await idsOf({ project, category: 'monitoring' })).toBe('grafana uptime-kuma');
   const { stdout } = await fleet.cli([
     'catalog',
@@ -101,6 +102,11 @@ test("the manual's example can be added, and asks only for a domain", async () =
   expect((await fleet.cli(['catalog', 'show', 'wiki'])).stdout).toMatch(
     /install wiki --on SERVER --set domain=\.{3}\n$/,
   );
+});
+
+test("the manual's example of the methods can be added", async () => {
+  const manual = readFileSync(new URL('../../docs/app-methods.md', import.meta.url), 'utf8');
+  expect((await add(/```yaml\n(.*?)```/s.exec(manual)[1])).status).toBe(201);
 });
 
 test('a faulty template is refused with a line for each fault, and the saved one stays', async () => {
