@@ -3,7 +3,7 @@ import type { Need, Step, StepContext } from '../step.ts';
 import { tlsOf } from './app-ports.ts';
 import { AppSite } from './app-site.ts';
 import { findCertificate } from './certificates/find-certificate.ts';
-import { includeOwnFolder } from './nginx/placement.ts';
+import { includeOwnFolder, isAppSite } from './nginx/placement.ts';
 import { BrokenNginx, readNginx } from './nginx/read-nginx.ts';
 import { reloadWhenUndone } from './nginx/reload.ts';
 import { claimOn } from './nginx/servers.ts';
@@ -25,10 +25,10 @@ export const siteStep: Step = {
     if (nginx.isAssumed) changes.note('nginx is not installed yet, so this goes by its usual layout.');
 
     const claim = claimOn(domain, site.others);
-    if (claim && !claim.wildcard)
-      throw new Error(
-        `${domain} is served already, by ${claim.file}. Remove that site, or set another domain`,
-      );
+    if (claim && !claim.wildcard) {
+      const remedy = isAppSite(claim) ? 'Reconfigure or uninstall that app' : 'Remove that site';
+      throw new Error(`${domain} is served already, by ${claim.file}. ${remedy}, or set another domain`);
+    }
     if (claim) changes.warn(`${domain} is taken out of ${claim.wildcard}, which ${claim.file} serves.`);
 
     // Even if it has to wait for its certificate, so that a fault is found before the CA is asked.
