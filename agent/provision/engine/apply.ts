@@ -54,6 +54,8 @@ async function attempt(step: StepName, session: Session, { onFailure }: Order): 
     // With only seconds left, or no connection, the next task sees to it.
     doer.signal.throwIfAborted();
     if (error instanceof HostLost) throw error;
+    if (await isShuttingDown(session)) throw new Failure('the server is shutting down', { isLost: true });
+    doer.signal.throwIfAborted();
     report.progress({ step, status: 'failed' });
     throw await afterFailure(`${STEP_LABELS[step]} failed: ${errorMessage(error)}`, step, session, onFailure);
   }
@@ -84,6 +86,12 @@ async function afterFailure(
     exitCode: FAILED_CLEANLY,
     ...(hadChanged && { note: 'It was rolled back.' }),
   });
+}
+
+/** Its services stop before its tasks do. What fails for that is no fault of the app's, and the hub sends it again. */
+async function isShuttingDown({ shell }: Session): Promise<boolean> {
+  const state = await shell.look('systemctl is-system-running').catch(() => undefined);
+  return state?.stdout.trim() === 'stopping';
 }
 
 function isFinished(journal: Journal): boolean {

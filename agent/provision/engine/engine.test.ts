@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { FAILED_CLEANLY } from '../../../shared/catalog/operations.ts';
 import { readProgress } from '../../../shared/catalog/progress.ts';
 import { STEPS } from '../../../shared/catalog/steps.ts';
@@ -235,10 +235,17 @@ describe('changes on top of each other', () => {
     await version('1').apply('one');
     writeFileSync(join(etc, 'app'), 'by hand');
     const second = version('2');
+    const warning = /app was edited by hand, and is replaced/;
+    expect(JSON.stringify(await second.plan())).toMatch(warning);
     await second.apply('two');
+    expect(second.lines.join('\n')).toMatch(warning);
+    const folder = join(dir, 'apps/.edited/demo');
+    expect(readdirSync(folder).map((name) => readFileSync(join(folder, name), 'utf8'))).toEqual(['by hand']);
+
+    writeFileSync(join(etc, 'app'), 'by hand again');
     await second.undo();
     const copy = /kept as (.*)/.exec(second.lines.join('\n'))[1];
-    expect([readdirSync(etc), readFileSync(copy, 'utf8')]).toEqual([[], 'by hand']);
+    expect([readdirSync(etc), readFileSync(copy, 'utf8')]).toEqual([[], 'by hand again']);
   });
 
   test('belong to one project', async () => {
@@ -328,6 +335,15 @@ describe('a task', () => {
     writeFileSync(join(dir, 'go'), '');
     await resumed;
     expect(notes()).toEqual(['install', 'late', 'site']);
+  });
+
+  test('that fails because the server is shutting down undoes nothing, and counts as lost', async () => {
+    writeFileSync(join(dir, 'systemctl'), '#!/bin/sh\necho stopping', { mode: 0o755 });
+    vi.stubEnv('PATH', `${dir}:${process.env.PATH}`);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const demo = app({ install: ({ changes }) => changes.file(file('app', '1')), site: fail });
+    expect((await failure(demo.apply())).verdict).toEqual({ isLost: true });
+    expect(read('app')).toBe('1');
   });
 
   test('does not wait for a program that a script leaves running', async () => {

@@ -100,17 +100,21 @@ write_link() {
   end_draft
 }
 
-# A file that someone has edited since is first copied to $edited, and that is printed.
+# Prints a word if $path is neither what $entry put there, nor what it found.
+tell_edit() {
+  [ -e "$entry.new" ] && [ -f "$path" ] && [ ! -L "$path" ] || return 0
+  same_files "$path" "$entry.new" || same_files "$path" "$entry.was" || echo edited
+}
+
+keep_edit() {
+  (umask 077 && mkdir -p "${copy%/*}")
+  cp -p "$path" "$copy"
+}
+
 restore_path() {
   if [ -z "$may_be_folder" ] && is_folder "$path"; then
     echo "$path has become a folder. Move it away" >&2
     exit 1
-  fi
-  if [ -e "$entry.new" ] && [ -f "$path" ] && [ ! -L "$path" ] &&
-    ! same_files "$path" "$entry.new" && ! same_files "$path" "$entry.was"; then
-    (umask 077 && mkdir -p "${edited%/*}")
-    cp -p "$path" "$edited"
-    echo "$edited"
   fi
   begin_draft
   if is_there "$entry.was"; then

@@ -85,12 +85,22 @@ export class Journal {
     await this.call(`Write ${path}`, 'target' in wanted ? 'write_link' : 'write_file', { path, ...wanted });
   }
 
-  /** For the last entry. Resolves to where a copy was left, if someone had edited the file. */
-  async restore({ path, mayBeFolder }: EntryOf<'path'>): Promise<string> {
+  /** For the last entry. */
+  async restore({ path, mayBeFolder }: EntryOf<'path'>): Promise<void> {
+    const variables = { entry: this.top, path, may_be_folder: mayBeFolder ? 'yes' : '' };
+    await this.call(`Restore ${path}`, 'restore_path', variables);
+  }
+
+  /** If someone has edited the file since the app last wrote it: where a copy belongs, and how to make that. */
+  async findEdit(path: string): Promise<{ copy: string; keep(): Promise<void> } | undefined> {
+    const index = this.entries.findLastIndex((entry) => entry.type === 'path' && entry.path === path);
+    const number = this.numbers[index];
+    if (number === undefined) return undefined;
+    if (!(await this.call(`Look at ${path}`, 'tell_edit', { entry: this.fileOf(number), path })))
+      return undefined;
     const time = new Date().toISOString().replace(/[-:.]/g, '');
-    const edited = `${posix.dirname(this.root)}/.edited/${this.app}/${posix.basename(path)}.${time}`;
-    const variables = { entry: this.top, path, edited, may_be_folder: mayBeFolder ? 'yes' : '' };
-    return (await this.call(`Restore ${path}`, 'restore_path', variables)).trim();
+    const copy = `${posix.dirname(this.root)}/.edited/${this.app}/${posix.basename(path)}.${time}`;
+    return { copy, keep: async () => void (await this.call(`Copy ${path}`, 'keep_edit', { path, copy })) };
   }
 
   /** Nothing unless Drover has made it. */

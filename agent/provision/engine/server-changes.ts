@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { PlannedChange } from '../../../shared/catalog/plan.ts';
 import type { StepName } from '../../../shared/catalog/steps.ts';
 import { shellQuote } from '../../../shared/shell-quote.ts';
@@ -104,6 +105,11 @@ export class ServerChanges implements Changes {
     if (state === 'same') {
       this.note(`${path} is as it should be.`);
       return false;
+    }
+    const edit = await journal.findEdit(path);
+    if (edit) {
+      const summary = `${path} was edited by hand, and is replaced. That version is kept in ${posix.dirname(edit.copy)}.`;
+      await this.handle({ shown: { kind: 'warning', summary }, act: edit.keep });
     }
     for (const above of missingFolders) await this.makeFolder(above, '755');
     await this.handle({

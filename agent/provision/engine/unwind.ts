@@ -53,9 +53,10 @@ async function undo(entry: Entry, session: Session, isUninstall: boolean): Promi
   switch (entry.type) {
     case 'path': {
       say(`Put ${entry.path} back as it was`);
-      const copy = await journal.restore(entry);
-      if (copy) say(`It had been edited since. That version is kept as ${copy}`);
-      return;
+      const edit = await journal.findEdit(entry.path);
+      await edit?.keep();
+      if (edit) say(`It had been edited by hand. That version is kept as ${edit.copy}`);
+      return journal.restore(entry);
     }
     case 'folder':
       return void (await shell.must(
