@@ -17,7 +17,7 @@ import { findInstalls, isPresent, withNameFlags } from './find.ts';
 import { followActions } from './follow.ts';
 import { describeEndings } from './outcome.ts';
 import { askForSettings, givenSettings, keysHeldBy } from './settings.ts';
-import { commandFor } from './text.ts';
+import { commandFor, serversOf } from './text.ts';
 
 const allows =
   (verb: Verb) =>
@@ -48,16 +48,12 @@ export function addVerbs(installs: Command): void {
     )
       .option(...INSTALL_MISSING_FLAG)
       .option(...DETACH_FLAG),
-  ).action((name: string, flags: ChangeFlags) =>
-    start('retry', name, flags, { installMissing: flags.installMissing }),
-  );
+  ).action(retry);
   withNameFlags(
-    verb(
-      'rollback',
-      'undo its last change; after a first install, that removes it',
-      'gitea --on web-1',
-    ).option(...DETACH_FLAG),
-  ).action((name: string, flags: InstallFlags) => start('rollback', name, flags));
+    verb('rollback', 'undo its last change; after a first install, that removes it', 'gitea --on web-1')
+      .option('--earlier', 'where the last change has failed and is undone already, undo the one before it')
+      .option(...DETACH_FLAG),
+  ).action(rollBack);
   withNameFlags(
     withChangeFlags(
       verb(
@@ -109,18 +105,34 @@ async function cancel(name: string, flags: InstallFlags): Promise<void> {
   showEach(flags, asEnded(started, endings), () => describeEndings(endings).trimStart());
 }
 
-async function start(
-  verb: 'retry' | 'rollback',
-  name: string,
-  flags: InstallFlags,
-  body?: object,
-): Promise<void> {
+async function retry(name: string, flags: ChangeFlags): Promise<void> {
   const hub = connect(flags);
-  const isMeant = verb === 'retry' ? allows(verb) : isPresent;
-  const started = await askEach(await findInstalls(hub, name, flags, isMeant), ({ id }) =>
-    hub.postOnce<InstallsStarted>(path`/installs/${id}/${verb}`, body),
+  const started = await askEach(await findInstalls(hub, name, flags, allows('retry')), ({ id }) =>
+    hub.postOnce<InstallsStarted>(path`/installs/${id}/retry`, { installMissing: flags.installMissing }),
   );
   await followAndReport(hub, started, flags);
+}
+
+/** After an upgrade that has failed on some servers, a rollback on all must not take those back twice. */
+async function rollBack(name: string, flags: InstallFlags & { earlier?: boolean }): Promise<void> {
+  const hub = connect(flags);
+  const found = await findInstalls(hub, name, flags, isPresent);
+  const spared = flags.earlier ? [] : found.filter(isBackAlready);
+  if (spared.length > 0) {
+    const notice = `${name} is left as it is on ${serversOf(spared)}, where its last change has failed and nothing of that remains. To undo the one before, which may be its install: ${commandFor('rollback', spared, '--earlier')}`;
+    if (spared.length === found.length) throw new Error(notice);
+    process.stderr.write(`drover: ${notice}\n`);
+  }
+  const started = await askEach(
+    found.filter((install) => !spared.includes(install)),
+    ({ id }) => hub.postOnce<InstallsStarted>(path`/installs/${id}/rollback`, undefined),
+  );
+  await followAndReport(hub, started, flags);
+}
+
+function isBackAlready({ state, last }: Install): boolean {
+  const isChange = last.kind !== 'rollback' && last.kind !== 'uninstall';
+  return state === 'installed' && (last.automatic || (isChange && last.status !== 'completed'));
 }
 
 async function change(verb: 'reconfigure' | 'upgrade', name: string, flags: ChangeFlags): Promise<void> {

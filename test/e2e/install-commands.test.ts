@@ -123,6 +123,18 @@ describe.concurrent('in a script', () => {
     expect((await drover('uninstall flaky --on all')).stdout).toContain('flaky was uninstalled on a, b.');
   });
 
+  test('a rollback passes over a server whose upgrade has failed and is undone', async ({ expect }) => {
+    const script = 'case $APP_VERSION$PWD in 2*/apps-b/*) exit 1;; esac';
+    await addTemplate('split', script);
+    await fleet.api('/installs?wait=60', { method: 'POST', body: { template: 'split', on: 'all' } });
+    await addTemplate('split', script, { version: '2' });
+    await drover('installs upgrade split --on all');
+    const { code, stdout, stderr } = await drover('installs rollback split --on all');
+    expect([code, stdout]).toEqual([0, expect.stringContaining('rolled back on a.\n  Version: 1')]);
+    expect(stderr).toContain('split is left as it is on b');
+    expect((await paste(stderr, 'its install')).stdout).toMatch(/on b\.\n.*no longer on the server/);
+  });
+
   test('a plan has files and commands, but no password or escape code, and fails if the install would', async ({
     expect,
   }) => {
