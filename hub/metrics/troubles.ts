@@ -15,6 +15,12 @@ const TITLE_LENGTH = 80;
 /** The condition of the index `runs_in_trouble`. A query uses that index only if it repeats these very words. */
 const IN_TROUBLE = sql<boolean>`(status = 'lost' or (job is null and status in ('failed', 'timeout', 'unreachable'))) is true`;
 
+/** An app's run, each of whose unhappy actions has since been retried, sent again or replaced, with success. */
+const IS_MADE_GOOD = sql<boolean>`(exists (select 1 from "installActions" where "runId" = runs.id) and not exists (
+  select 1 from "installActions" as bad where bad."runId" = runs.id and bad.status <> 'completed' and not exists (
+    select 1 from "installActions" as good where good."installId" = bad."installId" and good.id > bad.id
+      and good.status = 'completed' and good."isAutomatic" = 0)))`;
+
 /** The condition for rows of the projects that are asked about, and in which the caller has this right. */
 export type Scope = (right: Right, column?: string) => Expression<SqlBool>;
 
@@ -58,7 +64,7 @@ async function unhappyRuns(
     .selectFrom('runs')
     .where(IN_TROUBLE)
     .where('finishedAt', '>=', since)
-    .where(sql<boolean>`(${kind} and ${scope('read:runs')}) is true`);
+    .where(sql<boolean>`(${kind} and ${scope('read:runs')} and not ${IS_MADE_GOOD}) is true`);
   const { count } = await runs
     .select(({ fn }) => fn.countAll<number>().as('count'))
     .executeTakeFirstOrThrow();

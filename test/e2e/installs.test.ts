@@ -136,8 +136,11 @@ test('a failed upgrade leaves the old version, and its retry has the same new pa
   app.set('fail-1');
   const failed = await app.install();
   expect(failed).toMatchObject({ state: 'removed', last: { status: 'failed', rolledBack: true } });
+  const troubles = async () => JSON.stringify((await fleet.api('/overview')).attention.failedCommands);
+  expect(await troubles()).toContain(failed.last.runId);
   app.unset('fail-1');
   expect(await app.do('retry')).toMatchObject({ state: 'installed', last: { kind: 'install', attempt: 2 } });
+  expect(await troubles()).not.toContain(failed.last.runId);
 
   await app.publish({
     version: '2',
