@@ -100,6 +100,12 @@ test('a name on a web port is taken, and a wildcard only covers it', () => {
   expect(claim('server_name *.a.example.test ba.example.test _;')).toBeUndefined();
 });
 
+test("a refusal leaves out the challenge's token", () => {
+  const output =
+    '  Type:   connection\n  Detail: Get http://a.test/.well-known/acme-challenge/Z-n_5: refused';
+  expect(explainRefusal(output, 'a.test')).toContain('(Get http://a.test/…: refused)');
+});
+
 test.for([
   ['dns', 'cannot find a.test in the DNS (why)'],
   ['connection', 'cannot reach a.test on port 80 (why)'],

@@ -56,7 +56,9 @@ export function explainRefusal(output: string, domain: string): string {
     .split('\n')
     .map((line) => line.trim())
     .filter((line) => line && !NOISE.test(line));
-  const said = (/^\s*Detail: (.*)/m.exec(output)?.[1] ?? lines.slice(-2).join(' ')).replace(/\.$/, '');
+  const said = (/^\s*Detail: (.*)/m.exec(output)?.[1] ?? lines.slice(-2).join(' '))
+    .replace(/\/\.well-known\/acme-challenge\/[\w-]+/g, '/…')
+    .replace(/\.$/, '');
   const type = /^\s*Type: +(\w+)/m.exec(output)?.[1];
   const otherwise = 'or set tls=self-signed';
 
