@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { copyRows } from '../support/copied-rows.ts';
 import { addTemplate, scriptTemplate, startAppHub } from './support/apps.ts';
 import { inspect } from './support/inspect.ts';
 import { write } from './support/jobs.ts';
@@ -149,4 +150,24 @@ test("the catalogue is the chosen project's", async () => {
   await page.getByRole('link', { name: 'till' }).click();
   await page.getByText('Of the project shop').waitFor();
   await page.getByText('The project shop has no server that you can use.').waitFor();
+});
+
+test('only too many servers are a reason to install without a plan', async () => {
+  const { id } = await fleet.server('web-1');
+  const node = `'node-' || n`;
+  copyRows(fleet, 'servers', `id = '${id}'`, 51, { id: node, name: node });
+  copyRows(fleet, 'serverProjects', `serverId = '${id}'`, 51, { serverId: node });
+  const settings = ['a', 'b', 'c', 'd', 'e'].map((key) => ({ key, type: 'password' }));
+  await addTemplate(fleet, scriptTemplate('wide', { script: 'true' }, { settings }));
+  const tab = await site.open('/catalog/wide/install?on=node-*');
+  const { page } = tab;
+  tab.tolerate(/^400 /);
+  await tab.submit('Next');
+  await page.getByRole('button', { name: 'Install without a plan' }).waitFor();
+
+  await tab.submit('Back');
+  for (const field of await page.locator('[type=password]').all()) await field.fill('x'.repeat(16_000));
+  await tab.submit('Next', { Servers: 'web-1' });
+  expect(await tab.message('alert')).toContain('together');
+  expect(await page.getByRole('button', { name: 'Install', exact: true }).isDisabled()).toBe(true);
 });

@@ -31,6 +31,7 @@ const actionsOf = async (name: string) =>
 test('the wizard loses nothing, stores no password, installs once, and its progress survives a restart', async () => {
   const finish = fleet.signal('finish');
   const script = `echo '<b>unpacking</b>'; echo '[9/9] ✓ Health check: done'; ${finish.awaited}; echo unpacked
+    echo 'Warning: No admin was made.'
     printf '%s|' "$APP_GREETING" "$APP_IS_LOUD" "$APP_COLOUR" "$APP_TOKEN" "$APP_ADMIN_PASSWORD" > said`;
   const more = { settings: SETTINGS, notes: 'Sign in as admin.', health: { command: 'echo healthy' } };
   await addTemplate(fleet, scriptTemplate('greeter', { script }, more));
@@ -74,6 +75,7 @@ test('the wizard loses nothing, stores no password, installs once, and its progr
   await fleet.startHub();
   await page.getByText('greeter 1.0 is installed on web-1.').waitFor();
   await page.getByText('Sign in as admin.').waitFor();
+  await page.getByText('No admin was made.', { exact: true }).waitFor();
   await step(tab, 'Install').getByRole('button').click();
   await step(tab, 'Install').getByText('unpacked').waitFor();
   expect(await step(tab, 'Install').innerText()).not.toContain('healthy');
@@ -91,7 +93,8 @@ test('the wizard loses nothing, stores no password, installs once, and its progr
 
 test('an app is reconfigured, upgraded, rolled back and uninstalled from its page', async () => {
   const data = fleet.signal('data');
-  const method = { script: 'echo "$APP_GREETING $APP_VERSION $APP_TOKEN" > said', purge: `rm ${data.path}` };
+  const script = 'test "$APP_GREETING" != bad; echo "$APP_GREETING $APP_VERSION $APP_TOKEN" > said';
+  const method = { script, purge: `rm ${data.path}` };
   await addTemplate(fleet, scriptTemplate('wiki', method, { settings: SETTINGS }));
   await install(fleet, { template: 'wiki', on: 'web-1', settings: { greeting: 'hi', token: 'kept-token' } });
   data.send();
@@ -109,6 +112,18 @@ test('an app is reconfigured, upgraded, rolled back and uninstalled from its pag
   expect(said()).toBe('ho 1.0 kept-token\n');
 
   await openApp();
+  await page.getByRole('link', { name: 'Reconfigure', exact: true }).click();
+  await tab.submit('Next', { Greeting: 'bad' });
+  await tab.submit('Reconfigure');
+  await page.getByText('On web-1, wiki is back to what it was before the change.').waitFor();
+  await page.getByRole('link', { name: 'Change settings' }).waitFor();
+  expect(await page.getByRole('button', { name: 'Roll back' }).count(), 'of the good change').toBe(0);
+  await openApp();
+  await tab.shows('wiki');
+  await tab.submit('Roll back');
+  await page.getByText('The change that failed is undone already.').waitFor();
+  await answer(tab, 'Go back');
+
   const settings = [...SETTINGS, { key: 'motto', required: true }];
   await addTemplate(fleet, scriptTemplate('wiki', method, { settings, version: '2.0' }));
   await page.getByText('The catalogue has version 2.0.').waitFor();
@@ -124,6 +139,13 @@ test('an app is reconfigured, upgraded, rolled back and uninstalled from its pag
   await page.getByText('wiki 1.0 is installed on web-1.').waitFor();
 
   await openApp();
+  await tab.shows('wiki');
+  await page.getByRole('main').getByRole('link', { name: 'wiki', exact: true }).click();
+  await page.getByRole('link', { name: 'Install', exact: true }).click();
+  await tab.submit('Next', { Servers: 'web-1', Greeting: 'twice', Motto: 'again' });
+  await page.getByRole('link', { name: 'Open wiki on web-1' }).waitFor();
+  expect(await page.getByRole('main').innerText()).toMatch(/Admin password\s+unchanged/);
+  await page.getByRole('link', { name: 'Open wiki on web-1' }).click();
   await tab.submit('Uninstall');
   await inspect(tab, 'apps-uninstall');
   await answer(tab, 'Uninstall');
@@ -160,6 +182,9 @@ test('on many servers each has its own outcome, and a failure says its cause and
     .getByRole('link', { name: /See 10\d earlier lines/ })
     .waitFor();
   await inspect(tab, 'apps-failed');
+  await page.getByRole('link', { name: 'Change settings' }).click();
+  expect(await page.getByRole('textbox', { name: 'Servers' }).inputValue()).toBe('web-2');
+  await page.goBack();
 
   mended.send();
   await tab.submit('Retry');
@@ -178,6 +203,9 @@ test('a cancelled install leads on to its rollback, and a forgotten app stays on
   await step(tab, 'Install').getByText('waiting').waitFor();
   await tab.submit('Cancel');
   await answer(tab, 'Cancel it');
+  await step(tab, 'Install')
+    .getByRole('button', { name: /cancelled/ })
+    .waitFor();
   await page.getByRole('link', { name: 'Roll back' }).click();
   await page.getByText('slow has been removed from web-1.').waitFor();
   expect(existsSync(fileOf('slow'))).toBe(false);

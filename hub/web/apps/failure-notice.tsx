@@ -20,10 +20,12 @@ export function FailureNotice({ of: action, link }: { of: InstallAction; link?: 
   );
 }
 
-function whatRemains({ kind, server, steps, rolledBack }: InstallAction): string {
+function whatRemains({ kind, name, server, steps, rolledBack }: InstallAction): string {
   if (kind === 'rollback' || kind === 'uninstall') return `A part of the app may remain on ${server}.`;
   if (steps.every(({ status }) => status === 'pending') && rolledBack)
     return `Nothing was changed on ${server}.`;
+  if (rolledBack && kind !== 'install')
+    return `On ${server}, ${name} is back to what it was before the ${kind === 'upgrade' ? kind : 'change'}.`;
   if (rolledBack) return `None of its steps is left in place on ${server}.`;
   const left = steps.filter(
     ({ step, status }) => status === 'done' && step !== 'preflight' && step !== 'port',

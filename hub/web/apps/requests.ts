@@ -1,6 +1,6 @@
 import type { UseInfiniteQueryResult, UseQueryResult } from '@tanstack/react-query';
 import type { CatalogDetails, CatalogEntry } from '../../../shared/api/catalog.ts';
-import type { INSTALL_STATES, Install, InstallAction, InstallDetails } from '../../../shared/api/installs.ts';
+import type { Install, InstallAction, InstallDetails, InstallsQuery } from '../../../shared/api/installs.ts';
 import { api, read, readAll, segment } from '../client/api.ts';
 import { useAnswer, usePages } from '../client/queries.ts';
 import { useSession } from '../client/session.ts';
@@ -59,9 +59,7 @@ interface Filter {
   on?: string | undefined;
 }
 
-export function useInstalls(
-  filter: Filter & { state?: (typeof INSTALL_STATES)[number] | undefined },
-): UseQueryResult<Install[]> {
+export function useInstalls(filter: Filter & { state?: InstallsQuery['state'] }): UseQueryResult<Install[]> {
   return useAnswer(
     ['installs', filter],
     () => readAll<Install>((page) => read(api.installs.$get({ query: { ...page, ...filter } }))),

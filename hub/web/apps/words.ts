@@ -19,6 +19,9 @@ export const KIND_LABELS: Record<InstallAction['kind'], string> = {
   uninstall: 'Uninstall',
 };
 
+/** What a template gives as its version if the server's packages decide that. */
+export const SYSTEM_VERSION = 'system';
+
 /** `adminEmail`, without a label of its own, is `Admin email`. */
 export function labelOf({ key, label }: Pick<Setting, 'key' | 'label'>): string {
   const words = key.replace(/[A-Z]/g, ' $&').toLowerCase();

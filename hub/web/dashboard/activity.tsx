@@ -36,6 +36,19 @@ const VERBS: Record<string, string> = {
   test: 'Tested',
 };
 
+/** Each is followed by the name of the app or template. */
+const OF_APPS: Record<string, string> = {
+  'catalog.add': 'Saved the app template',
+  'catalog.detect': 'Looked for the app',
+  'catalog.remove': 'Removed the app template',
+  'install.create': 'Asked to install',
+  'install.credentials': 'Revealed the credentials of',
+  'install.reconfigure': 'Asked to reconfigure',
+  'install.rollback': 'Asked to roll back',
+  'install.uninstall': 'Asked to uninstall',
+  'install.upgrade': 'Asked to upgrade',
+};
+
 async function latestChanges(project: string | undefined): Promise<AuditEntry[]> {
   const changes: AuditEntry[] = [];
   let cursor: string | undefined;
@@ -98,5 +111,5 @@ function inWords({ action, target, details }: AuditEntry): string {
   if (action === 'terminal.open') return `Opened a terminal on ${target}`;
   if (action === 'terminal.close') return `Closed a terminal on ${target}`;
   if (action === 'server.rotate') return `Rotated the secret of ${target}`;
-  return `${verb ? `${verb} ${noun}` : action} ${name ?? ''}`.trim();
+  return `${OF_APPS[action] ?? (verb ? `${verb} ${noun}` : action)} ${name ?? ''}`.trim();
 }

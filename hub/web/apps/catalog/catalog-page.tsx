@@ -15,7 +15,7 @@ import { AppIcon } from '../app-icon.tsx';
 import apps from '../apps.module.css';
 import { AppsPage } from '../apps-page.tsx';
 import { readCatalog, useCatalogProject } from '../requests.ts';
-import { CATEGORY_LABELS } from '../words.ts';
+import { CATEGORY_LABELS, SYSTEM_VERSION } from '../words.ts';
 import css from './catalog.module.css';
 
 const CATEGORY_CHOICES = [
@@ -97,7 +97,8 @@ function TemplateCard({ entry, chosen, onTag }: CardProps): ReactNode {
             </Link>
           </h2>
           <small>
-            {CATEGORY_LABELS[category]} · version {version}
+            {CATEGORY_LABELS[category]} ·{' '}
+            {version === SYSTEM_VERSION ? "the system's version" : `version ${version}`}
             {source === 'project' && ' · your own'}
           </small>
         </div>

@@ -1,5 +1,5 @@
 import { Link, useParams } from '@tanstack/react-router';
-import { ArrowUpFromLine, Download, Settings2, Trash2 } from 'lucide-react';
+import { ArrowUpFromLine, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Install, InstallDetails } from '../../../../shared/api/installs.ts';
 import { useSession } from '../../client/session.ts';
@@ -10,11 +10,13 @@ import { Ago } from '../../ui/time.tsx';
 import { FailureNotice } from '../failure-notice.tsx';
 import { ProgressLink } from '../progress-link.tsx';
 import { useCatalogSearch, useHistory, useInstall } from '../requests.ts';
+import { WarningsNotice } from '../warnings-notice.tsx';
 import { labelOf } from '../words.ts';
 import { HistoryTable } from './history-table.tsx';
 import { HowToUse } from './how-to-use.tsx';
 import { InstallState } from './install-state.tsx';
 import { RecoveryButtons } from './recovery-buttons.tsx';
+import { SettingsLink } from './settings-link.tsx';
 import { UninstallDialog } from './uninstall-dialog.tsx';
 
 export function AppPage(): ReactNode {
@@ -49,28 +51,13 @@ export function AppPage(): ReactNode {
 }
 
 function Actions({ install }: { install: Install }): ReactNode {
-  const { id, project, can, state, template, obstacle } = install;
+  const { project, can, state, obstacle } = install;
   const [isAsking, setAsking] = useState(false);
-  const inProject = useCatalogSearch(project);
   if (!useSession().can('write:installs', project)) return null;
   return (
     <>
       <RecoveryButtons install={install} />
-      {can.includes('reconfigure') && (
-        <LinkButton icon={Settings2} to="/installs/$id/reconfigure" params={{ id }}>
-          Reconfigure
-        </LinkButton>
-      )}
-      {state === 'removed' && !obstacle && (
-        <LinkButton
-          icon={Download}
-          to="/catalog/$id/install"
-          params={{ id: template }}
-          search={{ ...inProject, from: id }}
-        >
-          Install again
-        </LinkButton>
-      )}
+      <SettingsLink install={install} />
       {(state !== 'working' || obstacle) && (
         <Button kind="danger" icon={Trash2} onClick={() => setAsking(true)}>
           {can.includes('uninstall') ? (state === 'removed' ? 'Delete its data' : 'Uninstall') : 'Forget'}
@@ -99,6 +86,7 @@ function Notices({ install }: { install: Install }): ReactNode {
         </Notice>
       )}
       <FailureNotice of={last} link={<ProgressLink of={last}>See its steps</ProgressLink>} />
+      <WarningsNotice of={last} />
       {newerVersion && can.includes('upgrade') && (
         <Notice tone="busy" action={upgrade}>
           {newerVersion === version

@@ -9,9 +9,19 @@ import { confirmWith } from '../../ui/confirm-with.tsx';
 import { about, installApi } from '../requests.ts';
 import { useAppStart } from '../use-app-start.ts';
 
+interface RecoveryProps {
+  install: Install;
+  /** They stand beside its last action, so Roll back is left out where it would undo an earlier one. */
+  isOfLast?: boolean;
+}
+
 /** Cancel, retry and roll back, where the install's state allows them. Each asks first. */
-export function RecoveryButtons({ install }: { install: Install }): ReactNode {
-  const { name, server, project, can, last } = install;
+export function RecoveryButtons({ install, isOfLast }: RecoveryProps): ReactNode {
+  const { name, server, project, state, can, last } = install;
+  const isChange = last.kind !== 'rollback' && last.kind !== 'uninstall';
+  const hasFailedAndGone =
+    state === 'installed' && (last.automatic || (isChange && last.status !== 'completed'));
+  const undoesEarlier = hasFailedAndGone || (state === 'installed' && !isChange);
   const what = `the ${last.kind === 'reconfigure' ? 'change' : last.kind} of ${name} on ${server}`;
   const cancel = useAction(() => installApi.cancel.$post(about(install)));
   const retry = useAppStart((json: { installMissing?: boolean }, header) =>
@@ -23,10 +33,9 @@ export function RecoveryButtons({ install }: { install: Install }): ReactNode {
   if (!useSession().can('write:installs', project)) return null;
 
   const askToCancel = async (): Promise<void> => {
-    const body =
-      last.kind === 'rollback' || last.kind === 'uninstall'
-        ? 'It stops where it is, so a part of the app may remain.'
-        : 'It stops, and what it has changed is rolled back, unless it was started to keep its steps.';
+    const body = isChange
+      ? 'It stops, and what it has changed is rolled back, unless it was started to keep its steps.'
+      : 'It stops where it is, so a part of the app may remain.';
     if (await confirm({ title: `Cancel ${what}?`, body, yes: 'Cancel it' })) cancel.mutate();
   };
   const askToRetry = async (): Promise<void> => {
@@ -39,8 +48,10 @@ export function RecoveryButtons({ install }: { install: Install }): ReactNode {
     if (answer) retry.start(answer.isChecked ? { installMissing: true } : {});
   };
   const askToRollBack = async (): Promise<void> => {
-    const body =
-      'Its last change is undone, which brings back the earlier settings, version and passwords. If that was its first install, the app is removed. Its data stay.';
+    const which = hasFailedAndGone
+      ? 'The change that failed is undone already. This undoes the last one that succeeded'
+      : 'Its last change is undone';
+    const body = `${which}, which brings back the earlier settings, version and passwords. If that was its first install, the app is removed. Its data stay.`;
     if (await confirm({ title: `Roll back ${name} on ${server}?`, body, yes: 'Roll back' }))
       rollBack.start(last.id);
   };
@@ -56,7 +67,7 @@ export function RecoveryButtons({ install }: { install: Install }): ReactNode {
           Retry
         </Button>
       )}
-      {can.includes('rollback') && (
+      {can.includes('rollback') && !(isOfLast && undoesEarlier) && (
         <Button icon={Undo2} disabled={rollBack.isPending} onClick={askToRollBack}>
           Roll back
         </Button>

@@ -11,9 +11,11 @@ import { Took, When } from '../../ui/time.tsx';
 import { FailureNotice } from '../failure-notice.tsx';
 import { HowToUse } from '../installs/how-to-use.tsx';
 import { RecoveryButtons } from '../installs/recovery-buttons.tsx';
+import { SettingsLink } from '../installs/settings-link.tsx';
 import { ProgressLink } from '../progress-link.tsx';
 import { useInstall } from '../requests.ts';
-import { KIND_LABELS } from '../words.ts';
+import { WarningsNotice } from '../warnings-notice.tsx';
+import { KIND_LABELS, SYSTEM_VERSION } from '../words.ts';
 import { LiveSteps } from './live-steps.tsx';
 
 /** What a run does on one server. */
@@ -21,8 +23,16 @@ export function ActionCard({ action, task }: { action: InstallAction; task: Task
   const { installId, name, server, status, version, attempt, createdBy, createdAt, endedAt } = action;
   const install = useInstall(installId).data;
   const isLast = install?.last.id === action.id;
+  // An upgrade's settings are those of another template.
+  const offersSettings = action.kind !== 'upgrade' && install?.can.includes('retry');
+  const actions = isLast && (
+    <>
+      <RecoveryButtons install={install} isOfLast />
+      {offersSettings && <SettingsLink install={install} label="Change settings" />}
+    </>
+  );
   return (
-    <Card title={server} actions={isLast && <RecoveryButtons install={install} />}>
+    <Card title={server} actions={actions}>
       <Facts
         of={{
           Status: (
@@ -46,6 +56,7 @@ export function ActionCard({ action, task }: { action: InstallAction; task: Task
       />
       {task && !isFinal(task.status) && <TaskReason task={task} />}
       <FailureNotice of={action} />
+      <WarningsNotice of={action} />
       {isLast && status === 'completed' && <Success install={install} />}
       {install && !isLast && <Later action={install.last} />}
       <LiveSteps action={action} task={task} />
@@ -56,9 +67,10 @@ export function ActionCard({ action, task }: { action: InstallAction; task: Task
 function Success({ install }: { install: Install }): ReactNode {
   const { name, server, state, version } = install;
   if (state === 'removed') return <Notice tone="good">{`${name} has been removed from ${server}.`}</Notice>;
+  const what = version === SYSTEM_VERSION ? name : `${name} ${version}`;
   return (
     <>
-      <Notice tone="good">{`${name} ${version} is installed on ${server}.`}</Notice>
+      <Notice tone="good">{`${what} is installed on ${server}.`}</Notice>
       <HowToUse install={install} />
     </>
   );

@@ -52,7 +52,7 @@ export function LiveSteps({ action, task }: { action: InstallAction; task: Task 
       {action.steps.length > 0 && (
         <StepList label="Steps">
           {action.steps.map(({ step, status }) => {
-            const words = status === 'pending' && isFinal(action.status) ? 'not run' : status;
+            const words = wordsFor(status, action);
             const note = log.parts[step]?.note;
             return (
               <StepRow
@@ -75,6 +75,11 @@ export function LiveSteps({ action, task }: { action: InstallAction; task: Task 
       )}
     </>
   );
+}
+
+function wordsFor(step: StepStatus, { status }: InstallAction): string {
+  if (step === 'pending' && isFinal(status)) return 'not run';
+  return step === 'failed' && status === 'cancelled' ? status : step;
 }
 
 /** It stays at its end, until they scroll up. */

@@ -10,7 +10,7 @@ import { Badge } from '../../ui/badges.tsx';
 import { Checkbox, Field, Input, Select } from '../../ui/form.tsx';
 import { Columns, Folded, Page } from '../../ui/layout.tsx';
 import { Loaded } from '../../ui/states.tsx';
-import { useCatalogProject, useInstall, useTemplate } from '../requests.ts';
+import { useCatalogProject, useInstall, useInstalls, useTemplate } from '../requests.ts';
 import { useDraft } from './draft.ts';
 import { PullField } from './pull-field.tsx';
 import type { Sending } from './review.tsx';
@@ -68,6 +68,7 @@ function InstallWizard({ project, template, before }: InstallProps): ReactNode {
     ...(wanted && { method: wanted }),
   });
   const { draft, change } = drafting;
+  const existing = useInstalls({ project, template: id, state: 'all' }).data;
   const method = methods.find((each) => each.id === draft.method) ?? methods[0];
   if (!method) return null;
   const target = {
@@ -81,6 +82,7 @@ function InstallWizard({ project, template, before }: InstallProps): ReactNode {
   const earlier = isSame ? { passwords: before.passwords.map(({ key }) => key) } : {};
   const sending: Sending = {
     verb: 'Install',
+    existing,
     post: (request, header) =>
       api.installs.$post({ query: { project }, header, json: { ...target, ...request } }),
   };

@@ -1,6 +1,6 @@
 import { RotateCw } from 'lucide-react';
 import { type ReactNode, useId } from 'react';
-import type { ChangeRequest, InstallPlan } from '../../../../shared/api/installs.ts';
+import type { ChangeRequest, Install, InstallPlan } from '../../../../shared/api/installs.ts';
 import { plural } from '../../../../shared/units.ts';
 import { HubError } from '../../client/api.ts';
 import { useAnswer } from '../../client/queries.ts';
@@ -16,11 +16,16 @@ import type { Answer, Answers } from './answers.ts';
 import type { Drafting } from './draft.ts';
 import { ServerPlans, wouldFail } from './server-plans.tsx';
 
+/** How the hub begins the only refusal of a plan that the install itself would not meet. */
+const TOO_MANY_SERVERS = 'A plan is for at most';
+
 /** What tells an install from a reconfiguration or an upgrade. */
 export interface Sending {
   /** For the last button. */
   verb: string;
   post(request: ChangeRequest, header: Header): Promise<Response>;
+  /** The template's installs, with the removed ones. A new one may meet them. */
+  existing?: Install[] | undefined;
 }
 
 interface ReviewProps {
@@ -30,7 +35,8 @@ interface ReviewProps {
   back: ReactNode;
 }
 
-export function Review({ drafting, answers, sending: { verb, post }, back }: ReviewProps): ReactNode {
+export function Review({ drafting, answers, sending, back }: ReviewProps): ReactNode {
+  const { verb, post, existing = [] } = sending;
   const { draft, change, discard } = drafting;
   const { installMissing, pull } = draft;
   const request = { settings: answers.given, installMissing, pull, dryRun: false };
@@ -45,8 +51,10 @@ export function Review({ drafting, answers, sending: { verb, post }, back }: Rev
   const canSupply = servers.some(({ missing }) => missing.some(({ packages }) => packages.length > 0));
   const where = servers.length > 1 ? ` on ${plural(servers.length, 'server')}` : '';
   const isDoubtful = servers.some((server) => wouldFail(server, installMissing));
-  // As when it is for more servers than a plan can be.
-  const canSkip = query.error instanceof HubError && query.error.status === 400;
+  const canSkip = query.error instanceof HubError && query.error.message.startsWith(TOO_MANY_SERVERS);
+  const namesakes = existing.filter(
+    (install) => install.name === plan?.name && servers.some(({ server }) => server === install.server),
+  );
   const submit = async (): Promise<void> => {
     const body = `Nobody has seen what it will change on ${draft.on || 'its server'}.`;
     if (plan || (await confirm({ title: `${verb} without a plan?`, body, yes: verb })))
@@ -80,8 +88,8 @@ export function Review({ drafting, answers, sending: { verb, post }, back }: Rev
               On: listNames(servers.map(({ server }) => server)),
             }}
           />
-          <Settings of={[...answers.general, ...answers.tls]} plan={plan} />
-          <ServerPlans servers={servers} installMissing={installMissing}>
+          <Settings of={[...answers.general, ...answers.tls]} plan={plan} namesakes={namesakes} />
+          <ServerPlans {...{ servers, installMissing, namesakes }}>
             {(canSupply || installMissing) && (
               <Checkbox
                 label="Install what is missing first. It stays, also after an uninstall."
@@ -99,10 +107,19 @@ export function Review({ drafting, answers, sending: { verb, post }, back }: Rev
   );
 }
 
-function Settings({ of: answers, plan }: { of: Answer[]; plan: InstallPlan }): ReactNode {
+interface SettingsProps {
+  of: Answer[];
+  plan: InstallPlan;
+  namesakes: Install[];
+}
+
+function Settings({ of: answers, plan, namesakes }: SettingsProps): ReactNode {
   const shown = ({ setting, text, isKept }: Answer): string | undefined => {
     if (setting.type !== 'password') return plan.settings[setting.key];
-    return text ? 'as typed' : isKept ? 'unchanged' : setting.generate && 'generated';
+    if (text) return 'as typed';
+    const keeping = namesakes.filter(({ passwords }) => passwords.some(({ key }) => key === setting.key));
+    if (isKept || keeping.length === plan.servers.length) return 'unchanged';
+    return setting.generate && (keeping.length > 0 ? 'generated where there is none' : 'generated');
   };
   if (!answers.some(shown)) return null;
   return <Facts of={Object.fromEntries(answers.map((answer) => [labelOf(answer.setting), shown(answer)]))} />;

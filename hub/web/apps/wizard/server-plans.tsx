@@ -1,6 +1,7 @@
+import { Link } from '@tanstack/react-router';
 import { CircleCheck, CircleDot, CircleMinus, CircleX, TriangleAlert } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { InstallPlan } from '../../../../shared/api/installs.ts';
+import type { Install, InstallPlan } from '../../../../shared/api/installs.ts';
 import type { PlannedChange } from '../../../../shared/catalog/plan.ts';
 import { plural } from '../../../../shared/units.ts';
 import { readable, spelledOut } from '../../ai/readable.ts';
@@ -27,16 +28,19 @@ export function wouldFail({ error, missing, steps }: Planned, installMissing: bo
 interface PlansProps {
   servers: Planned[];
   installMissing: boolean;
+  /** The installs that have this name on these servers. */
+  namesakes: Install[];
   /** The offer to install what is missing. */
   children: ReactNode;
 }
 
 /** One server's plan at a time, beginning with one that has trouble. */
-export function ServerPlans({ servers, installMissing, children }: PlansProps): ReactNode {
+export function ServerPlans({ servers, installMissing, namesakes, children }: PlansProps): ReactNode {
   const failing = servers.filter((each) => wouldFail(each, installMissing)).map(({ server }) => server);
   const [chosen, setChosen] = useState(failing[0]);
   const plan = servers.find(({ server }) => server === chosen) ?? servers[0];
   if (!plan) return null;
+  const namesake = namesakes.find(({ server }) => server === plan.server);
   const options = servers.map(({ server }) => ({
     value: server,
     label: failing.includes(server) ? `${server} (would fail)` : server,
@@ -51,7 +55,19 @@ export function ServerPlans({ servers, installMissing, children }: PlansProps): 
           <Select value={plan.server} options={options} onChange={setChosen} />
         </Field>
       )}
-      {plan.error && <Notice tone="warn">{readable(plan.error)}</Notice>}
+      {plan.error && (
+        <Notice tone="warn">
+          <p>{readable(plan.error)}</p>
+          {namesake && (
+            <p>
+              <Link to="/installs/$id" params={{ id: namesake.id }}>
+                Open {namesake.name} on {namesake.server}
+              </Link>
+              , or go back and give this one another name.
+            </p>
+          )}
+        </Notice>
+      )}
       {plan.missing.length > 0 && <Missing of={plan} />}
       {children}
       {plan.steps.length > 0 && (
