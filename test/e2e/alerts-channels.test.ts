@@ -94,7 +94,8 @@ describe.concurrent('a channel', () => {
     expect(body.items).toMatchObject([{ lastError: 'A maintainer can see the error.' }]);
   });
 
-  test('never shows, logs or stores its secrets in the clear, and works after a key rotation', async ({
+  // Alone, since a rotation ends the other tests' access tokens.
+  test.sequential('never shows, logs or stores its secrets in the clear, and works after a key rotation', async ({
     receiver,
     expect,
   }) => {

@@ -9,7 +9,9 @@ import { openSqlite } from '../../hub/db/sqlite.ts';
 import { encodeRecords } from '../../shared/output/records.ts';
 import { test } from '../support/fixtures.ts';
 
-test('a job, its run and its output in format 1 open whole, and the job runs', async ({ fleet }) => {
+test('a job, its run, its output and a secret in format 1 open whole, and the job runs', async ({
+  fleet,
+}) => {
   mkdirSync(fleet.hubDir, { mode: 0o700 });
   const db = openSqlite(join(fleet.hubDir, DATABASE_FILE));
   await migrate(db, MIGRATIONS.slice(0, 1));
@@ -98,6 +100,17 @@ test('a job, its run and its output in format 1 open whole, and the job runs', a
         droppedBytes: 0,
       },
     },
+    secrets: {
+      ...{
+        scope: 'project',
+        ownerId: 'default',
+        name: 'WORD',
+        asFile: 0,
+        updatedBy: 'admin',
+        updatedAt: now,
+      },
+      value: box.seal(btoa('hush-hush'), 'secrets project default WORD'),
+    },
     outputChunks: { runId: 'r1', sequence: 1, taskId: 'r1-1', start: 0, length: records.length, records },
   };
   for (const [table, row] of Object.entries(rows)) await db.insertInto(table).values(row).execute();
@@ -116,4 +129,7 @@ test('a job, its run and its output in format 1 open whole, and the job runs', a
   expect(await fleet.output(run)).toBe('hello ada\n');
   expect(await fleet.api('/export')).toEqual({ jobs: [definition] });
   expect((await fleet.cli(['run', 'greet'])).stdout).toBe('hello 7\n');
+  expect((await fleet.cli(['run', '--secret', 'WORD', '--', 'echo $WORD | tr h H'])).stdout).toBe(
+    'HusH-HusH\n',
+  );
 });

@@ -11,6 +11,7 @@ import { until } from '../support/until.ts';
 import { BUSYBOX, LabEngine, startRegistry } from './support/engines.ts';
 import { sharedLab } from './support/fixtures.ts';
 import { numbers } from './support/numbers.ts';
+import { variants } from './support/variants.ts';
 
 const lab = sharedLab(async (lab) => {
   await lab.startHub();
@@ -18,7 +19,7 @@ const lab = sharedLab(async (lab) => {
   await lab.setSecret('KEY', 'first line\nsecond line\n', '--as-file');
 });
 
-describe.each(['docker', 'podman'])('jobs in containers on %s', (on) => {
+describe.each(variants(['docker', 'podman']))('jobs in containers on %s', (on) => {
   let engine: LabEngine;
   let agent: Agent;
   const request = (command, more) => ({ on, image: BUSYBOX, command, ...more });

@@ -7,14 +7,15 @@ import { until } from '../support/until.ts';
 import { sharedLab } from './support/fixtures.ts';
 import type { Host } from './support/network.ts';
 import { type Forwarding, SignInSite, type Terminal } from './support/sign-in-site.ts';
+import { variants } from './support/variants.ts';
 
 const PASSWORD = 'correct horse battery';
 const FORWARDED_FOR = { 'X-Forwarded-For': '$proxy_add_x_forwarded_for' };
 const FORGED_ADDRESS = '203.0.113.9';
 
 const WAYS: { how: string; proxy: Forwarding }[] = [
-  { how: 'directly', proxy: undefined },
   { how: 'behind nginx, which strips /ops', proxy: { headers: FORWARDED_FOR } },
+  { how: 'directly', proxy: undefined },
   {
     how: 'behind nginx, which passes /ops and the host on',
     proxy: {
@@ -24,7 +25,7 @@ const WAYS: { how: string; proxy: Forwarding }[] = [
   },
 ];
 
-describe.for(WAYS)('in Chromium, $how', ({ proxy }) => {
+describe.for(variants(WAYS))('in Chromium, $how', ({ proxy }) => {
   let site: SignInSite;
   let terminalHost: Host;
   let tab: Tab;

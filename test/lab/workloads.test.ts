@@ -7,6 +7,7 @@ import { IDLE, WorkloadApi } from '../support/workloads.ts';
 import { BUSYBOX, LabEngine, REGISTRY_LOGIN, startRegistry } from './support/engines.ts';
 import { sharedLab } from './support/fixtures.ts';
 import { succeeded } from './support/system.ts';
+import { variants } from './support/variants.ts';
 
 const engines = {};
 const lab = sharedLab(async (self) => {
@@ -29,7 +30,7 @@ const namesOf = async (engine, name) =>
     .sort();
 const volumesOf = async (engine) => (await engine.cli('volume', 'ls', '--quiet')).split('\n');
 
-describe.concurrent.each(['docker', 'podman'])('on %s', (runtime) => {
+describe.concurrent.each(variants(['docker', 'podman']))('on %s', (runtime) => {
   const specOf = (name, rest) => ({
     name: `${name}-${runtime}`,
     on: 'both',

@@ -303,7 +303,7 @@ describe('a task', () => {
   const waiting = ({ changes }) =>
     changes.run({
       summary: 'Wait',
-      script: `echo begun; until [ -e ${dir}/go ]; do sleep 0.05; done; echo a >>${dir}/notes`,
+      script: `echo begun; until [ -e ${dir}/go -o ! -e ${dir} ]; do sleep 0.05; done; echo a >>${dir}/notes`,
     });
 
   test('waits for its turn', async () => {
@@ -322,7 +322,7 @@ describe('a task', () => {
 
   test('that is stopped leaves the rest to the next, which waits for a command that went on', async () => {
     const install = ({ changes }) => changes.run(noting('install'));
-    const deaf = `trap '' TERM; echo begun; until [ -e ${dir}/go ]; do sleep 0.05; done; echo late >>${dir}/notes`;
+    const deaf = `trap '' TERM; echo begun; until [ -e ${dir}/go -o ! -e ${dir} ]; do sleep 0.05; done; echo late >>${dir}/notes`;
     const first = app({ install, site: ({ changes }) => changes.run({ summary: 'Wait', script: deaf }) });
     const applying = failure(first.apply());
     await expect.poll(() => first.lines, PATIENT).toContain('  begun');
