@@ -106,6 +106,8 @@ test('an image that cannot be had stops nothing, and a name that a pull has move
 });
 
 test('a container that keeps ending shows its last lines, and leaves only its volumes', async () => {
+  // A folder that was there gets its mode back.
+  await server.sh('mkdir -p -m 755 /opt/drover-apps/broken');
   const before = await server.snapshot(OWN_FOLDER);
   const service = { command: `sh -c 'echo "no luck for $$0"; exit 4' {{name}}`, volumes: ['data:/data'] };
   const result = await apps.apply(webApp('broken', { service }));

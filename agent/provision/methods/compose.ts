@@ -73,8 +73,13 @@ async function prepareRollback(context: StepContext): Promise<void> {
 async function makePrivateFolder({ changes, dir, look }: StepContext): Promise<void> {
   const folder = shellQuote(dir);
   await changes.folder(dir, '700');
-  if ((await look(`find -H ${folder} -prune ! -perm 700`)).stdout)
-    await changes.run({ summary: `Make ${dir} private`, script: `chmod 700 ${folder}` });
+  const mode = (await look(`stat -L -c %a ${folder} || stat -L -f %Lp ${folder}`)).stdout.trim();
+  if (!/^[0-7]+$/.test(mode) || mode === '700') return;
+  await changes.run({
+    summary: `Make ${dir} private`,
+    script: `chmod 700 ${folder}`,
+    undo: { summary: `Give ${dir} its mode back`, script: `[ ! -d ${folder} ] || chmod ${mode} ${folder}` },
+  });
 }
 
 async function runOrShowLogs(script: Script, context: StepContext): Promise<void> {
