@@ -10,7 +10,6 @@ import { addPerson, adminOf } from '../support/people.ts';
 import { BUSYBOX, LabEngine } from './support/engines.ts';
 import { sharedLab } from './support/fixtures.ts';
 import { succeeded } from './support/system.ts';
-import { variants } from './support/variants.ts';
 
 const COMPOSES = { '1.29': '/usr/bin/docker-compose', 5: join(process.env.LAB_COMPOSE, 'docker-compose') };
 const engines = {};
@@ -105,7 +104,7 @@ async function expectSameAgain(kind, names, { byDrover = false } = {}) {
   return files;
 }
 
-describe.each(variants(['docker', 'podman']))('an export from %s gives the same container', (kind) => {
+describe.each(['docker', 'podman'])('an export from %s gives the same container', (kind) => {
   const create = (options, ...command) => engines[kind].cli('create', ...options, BUSYBOX, ...command);
 
   test('with a read-only volume, a UDP port on loopback and the label x=false', async () => {

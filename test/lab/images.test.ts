@@ -16,7 +16,6 @@ import { sharedLab } from './support/fixtures.ts';
 import { imageWork, publish, SlowRegistry, serveEngines } from './support/images.ts';
 import { addSshServer } from './support/ssh-servers.ts';
 import { Sshd } from './support/sshd.ts';
-import { variants } from './support/variants.ts';
 
 const KINDS = ['docker', 'podman'];
 const engines = {};
@@ -61,7 +60,7 @@ function folder(name, files) {
   return dir;
 }
 
-describe.each(variants(KINDS))('on %s', (server) => {
+describe.each(KINDS)('on %s', (server) => {
   test('a name without a tag pulls only latest, which is then inspected, tagged and removed', async () => {
     const app = `${registries.open.address}/app`;
     const pulled = await lab.drover('images', 'pull', app, '--server', server);
